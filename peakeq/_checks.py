@@ -1,0 +1,87 @@
+"""The library's limits, and the checks that hold single values to them."""
+
+import contextlib
+import math
+import operator
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_BANDS = 1024
+MAX_CHANNELS = 1024
+MAX_SECTIONS = 8192
+MAX_GAIN_DB = 120.0
+Q_RANGE = (0.01, 10_000.0)
+SAMPLE_RATE_RANGE = (1.0, 1e9)
+# Below this share of the sample rate, float64 coefficients no longer pin a section's poles down.
+LOWEST_FREQUENCY = 1e-6
+
+
+def _as_float(value: Any) -> float:
+    """The value as a float, or NaN when it is not one real number."""
+    if isinstance(value, float):
+        return float(value)
+    not_real = (str, bytes, bool, np.bool_, complex, np.complexfloating)
+    if isinstance(value, not_real) or getattr(value, "ndim", 0) != 0:
+        return math.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def number(name: str, value: Any, low: float, high: float, unit: str = "") -> float:
+    """A real number from `low` to `high`, ends included."""
+    result = _as_float(value)
+    if not low <= result <= high:
+        raise ValueError(f"{name} must be a number from {low:g} to {high:g}{unit}, not {value!r}")
+    return result
+
+
+def positive(name: str, value: Any, unit: str = "") -> float:
+    """A finite real number above zero."""
+    result = _as_float(value)
+    if not 0 < result < math.inf:
+        raise ValueError(f"{name} must be a finite number above 0{unit}, not {value!r}")
+    return result
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    """A whole number from `low` to `high`, ends included."""
+    with contextlib.suppress(TypeError):
+        if not isinstance(value, bool) and low <= (result := operator.index(value)) <= high:
+            return result
+    raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
+
+
+def real_array(name: str, value: Any) -> NDArray[np.float64]:
+    """An array of real numbers, of any shape, as float64."""
+    with contextlib.suppress(TypeError, ValueError):
+        if (array := np.asarray(value)).dtype.kind in "fiu":
+            return array.astype(np.float64, copy=False)
+    raise ValueError(f"{name} must be an array of real numbers, not {reprlib.repr(value)}")
+
+
+def sample_rate(value: Any) -> float:
+    return number("sample_rate", value, *SAMPLE_RATE_RANGE, " Hz")
+
+
+def frequency(name: str, freq: float, rate: float) -> None:
+    """Refuse a frequency that cannot be designed at this sample rate."""
+    if not rate * LOWEST_FREQUENCY <= freq < rate / 2:
+        raise ValueError(
+            f"{name} must be at least {rate * LOWEST_FREQUENCY:g} Hz and below the Nyquist "
+            f"frequency, {rate / 2:g} Hz, not {freq:g} Hz"
+        )
+
+
+def channel_indices(name: str, value: Any) -> tuple[int, ...]:
+    """A sorted selection of channels, without repeats."""
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        with contextlib.suppress(TypeError):
+            if chosen := {integer(name, index, 0, MAX_CHANNELS - 1) for index in value}:
+                return tuple(sorted(chosen))
+    raise ValueError(f"{name} must be None or a sequence of indices such as [0], not {value!r}")

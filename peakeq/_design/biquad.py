@@ -1,0 +1,130 @@
+"""Analog prototypes of the ordinary bands, and the one mapping that makes them digital.
+
+The prototypes are those of Robert Bristow-Johnson's Audio EQ Cookbook, normalised to 1 rad/s.
+Every function takes floats or arrays of them, so one design serves a knob and an automation lane.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Value: TypeAlias = Any  # a float, or an array with one float for every frame
+Analog: TypeAlias = tuple[Sequence[Value], Sequence[Value]]  # descending powers of s
+Row: TypeAlias = Sequence[Value]  # b0, b1, b2, 1, a1, a2
+
+
+def prewarp(freq: Value, sample_rate: float) -> Value:
+    """K = tan(π f / fs)."""
+    K = np.tan(math.pi / sample_rate * freq)
+    return K if K.ndim else float(K)
+
+
+def bilinear(section: Analog, K: Value) -> Row:
+    """Put s = (z − 1) / (K (z + 1)) into a section of order 1 or 2."""
+
+    def mapped(p: Sequence[Value]) -> tuple[Value, Value, Value]:
+        if len(p) == 2:
+            return p[1] * K + p[0], p[1] * K - p[0], 0.0
+        odd, last = p[1] * K, p[2] * K * K
+        return p[0] + last + odd, 2 * (last - p[0]), p[0] + last - odd
+
+    (b0, b1, b2), (a0, a1, a2) = mapped(section[0]), mapped(section[1])
+    return b0 / a0, b1 / a0, b2 / a0, 1.0, a1 / a0, a2 / a0
+
+
+def peak(gain_db: Value, q: Value) -> Analog:
+    """(s² + sA/Q + 1) / (s² + s/(AQ) + 1), with A = 10^(gain_db/40)."""
+    A = 10 ** (gain_db / 40)
+    return (1.0, A / q, 1.0), (1.0, 1 / (A * q), 1.0)
+
+
+def low_shelf(gain_db: Value, q: Value) -> Analog:
+    """A (s² + s√A/Q + A) / (As² + s√A/Q + 1)."""
+    A = 10 ** (gain_db / 40)
+    middle = A**0.5 / q
+    return (A, A * middle, A * A), (A, middle, 1.0)
+
+
+def low_pass(q: Value) -> Analog:
+    return (0.0, 0.0, 1.0), (1.0, 1 / q, 1.0)
+
+
+def band_pass(q: Value) -> Analog:
+    return (0.0, 1 / q, 0.0), (1.0, 1 / q, 1.0)
+
+
+def notch(q: Value) -> Analog:
+    return (1.0, 0.0, 1.0), (1.0, 1 / q, 1.0)
+
+
+def all_pass(q: Value) -> Analog:
+    return (1.0, -1 / q, 1.0), (1.0, 1 / q, 1.0)
+
+
+def butterworth(order: int) -> list[Analog]:
+    """The low-pass of this order, with its most damped section first."""
+    first: list[Analog] = [((0.0, 1.0), (1.0, 1.0))] * (order % 2)
+    angles = [math.pi * (2 * i + 1) / (2 * order) for i in reversed(range(order // 2))]
+    return first + [low_pass(0.5 / math.sin(angle)) for angle in angles]
+
+
+def mirrored(section: Analog) -> Analog:
+    """s → 1/s, which turns a low shelf or pass into the high one."""
+    return section[0][::-1], section[1][::-1]
+
+
+def q_from_octaves(octaves: Value, freq: Value, sample_rate: float) -> Value:
+    """1/Q = 2 sinh(ln 2 / 2 · octaves · w / sin w), with w = 2π f / fs."""
+    w = 2 * math.pi / sample_rate * freq
+    # The cap keeps sinh finite beside Nyquist; such a section is then refused as unstable.
+    return 0.5 / np.sinh(np.minimum(math.log(2) / 2 * octaves * w / np.sin(w), 100.0))
+
+
+def steepest_slope(gain_db: float) -> float:
+    """The shelf slope at which Q becomes infinite."""
+    A: float = 10 ** (gain_db / 40)
+    return (A * A + 1) / (A - 1) ** 2 if A != 1 else math.inf
+
+
+def q_from_slope(slope: Value, gain_db: Value) -> Value:
+    """1/Q² = (A + 1/A)(1/S − 1) + 2."""
+    A = 10 ** (gain_db / 40)
+    return ((A + 1 / A) * (1 / slope - 1) + 2) ** -0.5
+
+
+def is_stable(row: Row) -> bool:
+    """Whether both poles lie strictly inside the unit circle."""
+    a1, a2 = row[4], row[5]
+    inside = (1 + a1 + a2 > 0) & (1 - a1 + a2 > 0) & (a2 < 1)
+    return bool(inside.all() if isinstance(inside, np.ndarray) else inside)
+
+
+def state_variable(row: Row) -> tuple[Value, ...]:
+    """The same section as (high·s² + band·k·s + low) / (s² + k·s + 1), prewarped by g.
+
+    This form stays bounded however its coefficients move, which the direct forms do not.
+    Returns (g^⅛, k^⅛, high, band, low). A glide between eighth roots is close to one along the
+    logarithm, as the ear wants, yet three squarings undo it and cannot give a negative g or k.
+    """
+    b0, b1, b2, _, a1, a2 = row
+    P, M = 1 + a1 + a2, 1 - a1 + a2
+    g, k = (P / M) ** 0.5, 2 * (1 - a2) / (P * M) ** 0.5
+    return g**0.125, k**0.125, (b0 - b1 + b2) / M, (b0 - b2) / (1 - a2), (b0 + b1 + b2) / P
+
+
+def response(sos: Floats, freqs: Floats, sample_rate: float) -> NDArray[np.complex128]:
+    """The cascade's complex gain, in a form that does not cancel near 0 Hz or Nyquist."""
+    angle = math.pi / sample_rate * freqs
+    sin, cos = np.sin(angle), np.cos(angle)
+
+    def polynomial(p0: float, p1: float, p2: float) -> Value:
+        return (p0 + p1 + p2) * cos**2 - (p0 - p1 + p2) * sin**2 + 2j * (p0 - p2) * sin * cos
+
+    total = np.ones(freqs.shape, np.complex128)
+    for row in sos:
+        total *= polynomial(*row[:3]) / polynomial(*row[3:])
+    return total
