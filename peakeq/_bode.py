@@ -1,0 +1,74 @@
+"""The Bode-type wave-digital band."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ._bands import Band
+from ._design.biquad import Row
+from ._shaping import Shaping
+
+
+@dataclass(frozen=True, repr=False)
+class Bode(Band):
+    """The variable equalizer of Nowrouzian, Fuller and Swamy: Tv = (rv + Ts)/(1 + rv·Ts).
+
+    One multiplier sweeps the `shaping` Ts from its full cut to its full boost. Set it as `gain_db`
+    (dB, within the shaping's range; 0 by default) or as `rv`: 0 gives Ts, 1 is flat, and infinity
+    gives 1/Ts. A setting that would be unstable is refused.
+    """
+
+    shaping: Shaping
+    gain_db: float | None = None
+    _: KW_ONLY
+    rv: float | None = None
+
+    _alternatives = ("gain_db", "rv")
+
+    def _complete(self, has_alternative: bool) -> None:
+        shaping = self.shaping
+        if not isinstance(shaping, Shaping):
+            raise ValueError(f"Bode needs a Shaping, such as Shaping.bell(4000, 9000): {shaping!r}")
+        if not has_alternative:
+            self._set("gain_db", 0.0)
+        if self.gain_db is not None and abs(self.gain_db) > shaping.range_db * (1 + 1e-12):
+            raise ValueError(
+                f"Bode gain_db must be from {-shaping.range_db:g} to {shaping.range_db:g} dB, the "
+                f"shaping's range_db, not {self.gain_db:g}"
+            )
+        rv = self._rv()
+        for low, high in shaping._unstable:
+            if low <= rv <= high:
+                first, last = shaping._gain_db_at(low), shaping._gain_db_at(high)
+                raise ValueError(
+                    f"Bode is unstable at {shaping._gain_db_at(rv):.4g} dB: this shaping is "
+                    f"unstable from {first:.4g} to {last:.4g} dB (rv {shaping._own_rv(low):.6g} to "
+                    f"{shaping._own_rv(high):.6g}), and safe from {-shaping.range_db:.4g} to "
+                    f"{shaping.safe_boost_db():.4g} dB. Lower the gain, or the shaping's order or "
+                    "range_db"
+                )
+
+    def _rv(self) -> float:
+        """The setting on the scale on which 0 is the full cut, whichever way up Ts was given."""
+        if self.rv is not None:
+            return self.shaping._own_rv(self.rv)
+        return max(self.shaping._rv_at(self.gain_db or 0.0), 0.0)
+
+    def _frequencies(self) -> tuple[float, ...]:
+        return self.shaping._edges()
+
+    def _rows(self, sample_rate: float) -> Sequence[Row]:
+        from scipy.signal import zpk2sos
+
+        from ._design.polynomial import evaluate
+
+        placement = self.shaping._placement(sample_rate)
+        top, bottom = self.shaping._tv(self._rv())
+        zeros, poles = (
+            np.array([complex((1 + s) / (1 - s)) for s in placement.roots(p)]) for p in (top, bottom)
+        )
+        at_infinity = 1 / placement.delays()[0]
+        gain = float(evaluate(top, at_infinity) / evaluate(bottom, at_infinity))
+        rows: list[Row] = zpk2sos(zeros, poles, gain).tolist()
+        return rows
