@@ -1,5 +1,6 @@
 """A fast, click-free realtime equalizer for numpy audio."""
 
+from ._apply import apply
 from ._bands import (
     AllPass,
     Band,
@@ -16,6 +17,29 @@ from ._bands import (
     flat_top_k,
 )
 from ._bode import Bode
+from ._equalizer import Equalizer
 from ._shaping import Shaping
+from ._sosfilt import sosfilt
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "AllPass",
+    "Band",
+    "BandPass",
+    "Bode",
+    "Equalizer",
+    "FlatTop",
+    "Gain",
+    "HighPass",
+    "HighShelf",
+    "LowPass",
+    "LowShelf",
+    "Notch",
+    "Peak",
+    "Sections",
+    "Shaping",
+    "apply",
+    "flat_top_k",
+    "sosfilt",
+]

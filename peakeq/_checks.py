@@ -20,6 +20,10 @@ SAMPLE_RATE_RANGE = (1.0, 1e9)
 LOWEST_FREQUENCY = 1e-6
 
 
+class NyquistError(ValueError):
+    """A frequency is at or above half the sample rate."""
+
+
 def _as_float(value: Any) -> float:
     """The value as a float, or NaN when it is not one real number."""
     if isinstance(value, float):
@@ -72,7 +76,7 @@ def sample_rate(value: Any) -> float:
 def frequency(name: str, freq: float, rate: float) -> None:
     """Refuse a frequency that cannot be designed at this sample rate."""
     if not rate * LOWEST_FREQUENCY <= freq < rate / 2:
-        raise ValueError(
+        raise (NyquistError if freq >= rate / 2 else ValueError)(
             f"{name} must be at least {rate * LOWEST_FREQUENCY:g} Hz and below the Nyquist "
             f"frequency, {rate / 2:g} Hz, not {freq:g} Hz"
         )

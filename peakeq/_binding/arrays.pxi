@@ -1,0 +1,89 @@
+# Describing numpy arrays to the kernels.
+
+
+cdef int sample_type(cnp.ndarray array) noexcept:
+    """The kernels' name for the array's type, or -1 if they cannot read it as it lies."""
+    cdef int number = cnp.PyArray_TYPE(array)
+    if not (cnp.PyArray_ISALIGNED(array) and cnp.PyArray_ISNOTSWAPPED(array)):
+        return -1
+    if number == cnp.NPY_FLOAT32:
+        return FLOAT32
+    if number == cnp.NPY_FLOAT64:
+        return FLOAT64
+    if number == cnp.NPY_INT16:
+        return INT16
+    if cnp.PyTypeNum_ISSIGNED(number) and cnp.PyArray_ITEMSIZE(array) == 4:
+        return INT32
+    return -1
+
+
+cdef Signal signal_of(cnp.ndarray array, int time_axis) noexcept:
+    cdef Signal signal
+    cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(array)
+    cdef bint is_mono = cnp.PyArray_NDIM(array) == 1
+    signal.data = cnp.PyArray_BYTES(array)
+    signal.sample_type = <kinds.SampleType>sample_type(array)
+    signal.frame_stride = cnp.PyArray_STRIDE(array, 0 if is_mono else time_axis) // size
+    signal.channel_stride = 0 if is_mono else cnp.PyArray_STRIDE(array, 1 - time_axis) // size
+    return signal
+
+
+cdef (uintptr_t, uintptr_t) extent(cnp.ndarray array) noexcept:
+    cdef uintptr_t low = <uintptr_t>cnp.PyArray_BYTES(array)
+    cdef uintptr_t high = low + cnp.PyArray_ITEMSIZE(array)
+    cdef Py_ssize_t reach
+    cdef int axis
+    for axis in range(cnp.PyArray_NDIM(array)):
+        reach = cnp.PyArray_STRIDE(array, axis) * (cnp.PyArray_DIM(array, axis) - 1)
+        low, high = low + min(reach, 0), high + max(reach, 0)
+    return low, high
+
+
+cdef bint can_write(cnp.ndarray block, cnp.ndarray out) noexcept:
+    """Whether `out` is like `block`, and is either the same samples or clear of them."""
+    cdef bint same = cnp.PyArray_BYTES(block) == cnp.PyArray_BYTES(out)
+    cdef (uintptr_t, uintptr_t) a, b
+    cdef int axis
+    if not cnp.PyArray_ISWRITEABLE(out) or sample_type(out) != sample_type(block):
+        return False
+    if not cnp.PyArray_SAMESHAPE(block, out):
+        return False
+    for axis in range(cnp.PyArray_NDIM(block)):
+        if cnp.PyArray_DIM(block, axis) > 1:
+            same &= cnp.PyArray_STRIDE(block, axis) == cnp.PyArray_STRIDE(out, axis)
+    if same or not cnp.PyArray_SIZE(block):
+        return True
+    a, b = extent(block), extent(out)
+    return a[1] <= b[0] or b[1] <= a[0]
+
+
+cdef Py_ssize_t frame_count(cnp.ndarray block, Py_ssize_t channels, int time_axis) noexcept:
+    """The block's length, or -1 if the kernels cannot take it as so many channels."""
+    if sample_type(block) < 0:
+        return -1
+    if cnp.PyArray_NDIM(block) == 1 and channels == 1:
+        return cnp.PyArray_DIM(block, 0)
+    if cnp.PyArray_NDIM(block) == 2 and cnp.PyArray_DIM(block, 1 - time_axis) == channels:
+        return cnp.PyArray_DIM(block, time_axis)
+    return -1
+
+
+cdef void attach(Job* job, cnp.ndarray block, cnp.ndarray out, int time_axis) noexcept:
+    job.source, job.sink = signal_of(block, time_axis), signal_of(out, time_axis)
+
+
+cdef const double* table_of(cnp.ndarray array, Py_ssize_t rows, Py_ssize_t columns) except NULL:
+    if not (
+        sample_type(array) == FLOAT64
+        and cnp.PyArray_IS_C_CONTIGUOUS(array)
+        and cnp.PyArray_NDIM(array) == 2
+        and cnp.PyArray_DIM(array, 0) == rows
+        and cnp.PyArray_DIM(array, 1) == columns
+    ):
+        raise ValueError(f"expected a contiguous float64 array of shape {(rows, columns)}")
+    return <const double*>cnp.PyArray_DATA(array)
+
+
+def writes_directly(cnp.ndarray block not None, cnp.ndarray out not None):
+    """Whether the kernels can filter `block` straight into `out`."""
+    return can_write(block, out)

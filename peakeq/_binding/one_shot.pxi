@@ -1,0 +1,54 @@
+# The cascade with SciPy's state, for sosfilt.
+
+from cpython.mem cimport PyMem_Malloc
+from libc.math cimport isfinite
+
+
+def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not None,
+            cnp.ndarray zi not None):
+    """Filter each row of `x` into a new `y`, and move `zi` (sections, 2 * rows) on in place.
+
+    Returns False, with nothing of use in `y` and `zi`, if a section is unstable or has a0 != 1,
+    or if any value is not finite.
+    """
+    cdef Py_ssize_t i, sections = len(sos), channels = len(x)
+    cdef Py_ssize_t frames = frame_count(x, channels, 1)
+    cdef const double* rows = table_of(sos, sections, 6)
+    cdef double* state = <double*>table_of(zi, sections, 2 * channels)
+    cdef bytes active = b"\1" * channels
+    cdef double a1, a2, still = 0
+    cdef bint finite = True
+    cdef Step step
+    cdef Step* steps = &step
+    cdef Job job
+    cdef Biquad* biquads
+    if frames < 0 or frames != frame_count(y, channels, 1):
+        raise ValueError("the arrays do not fit one another")
+    for i in range(sections):
+        a1, a2 = rows[6 * i + 4], rows[6 * i + 5]
+        if not (rows[6 * i + 3] == 1 and 1 + a1 + a2 > 0 and 1 - a1 + a2 > 0 and a2 < 1):
+            return False
+    biquads = <Biquad*>PyMem_Malloc(
+        sections * sizeof(Biquad) + scratch_size(channels) * sizeof(double)
+    )
+    if not biquads:
+        raise MemoryError
+    for i in range(sections):
+        arrange(&biquads[i], rows + 6 * i, True)
+    for i in range(0, 2 * sections * channels, 2):
+        state[i], state[i + 1] = (state[i] + state[i + 1]) / 2, (state[i] - state[i + 1]) / 2
+
+    memset(&step, 0, sizeof(Step))
+    step.kind, step.count, step.biquads = CASCADE, sections, biquads
+    step.active, step.state, step.frames_left = active, state, &still
+    memset(&job, 0, sizeof(Job))
+    attach(&job, x, y, 1)
+    job.channels, job.stop, job.transposed = channels, frames, True
+    job.steps, job.step_count, job.scratch = &steps, 1, cache_aligned(biquads + sections)
+    execute(&job, sections)
+    PyMem_Free(biquads)
+
+    for i in range(0, 2 * sections * channels, 2):
+        state[i], state[i + 1] = state[i] + state[i + 1], state[i] - state[i + 1]
+        finite &= isfinite(state[i]) != 0
+    return finite and not job.nonfinite and not job.overflows

@@ -1,0 +1,149 @@
+# The Bode-type wave-digital equalizer, with one channel in each lane.
+
+cdef enum:
+    CHUNK = 128
+
+cdef struct Network:
+    const Head* head
+    const Junction* junctions
+    vec state[MAX_JUNCTIONS][4]  # two delays, and for a bell the all-pass beside each
+    double m[CHUNK]
+    vec waves[CHUNK]  # the input, and then the output
+
+
+cdef inline vec scatter(
+    const double* row, vec from_below, const vec* delayed, int delays, bint is_last
+) noexcept nogil:
+    """The part of an outgoing wave that is known before the wave from above arrives."""
+    cdef vec wave = splat(row[2]) * delayed[0]
+    if delays == 2:
+        wave = wave + splat(row[3]) * delayed[1]
+    if not is_last:  # the load is matched, and sends nothing back
+        wave = wave + splat(row[1]) * from_below
+    return wave
+
+
+cdef inline void adaptor_loop(
+    Network* net, Py_ssize_t frames, int count, int delays, bint is_bell
+) noexcept nogil:
+    cdef const Junction* junctions = net.junctions
+    cdef vec state[MAX_JUNCTIONS][4]
+    cdef vec up[MAX_JUNCTIONS + 1]
+    cdef vec out[3]
+    cdef vec a1, d, down, inner, cos = splat(net.head.cos), sin = splat(net.head.sin)
+    cdef Py_ssize_t t
+    cdef int j, i
+    for j in range(count):
+        for i in range(4):
+            state[j][i] = net.state[j][i]
+    up[count] = splat(0)
+    for t in range(frames):
+        # Up the chain. Each upper port is reflection-free, so no wave from above is needed yet.
+        for j in range(count - 1, -1, -1):
+            up[j] = scatter(junctions[j].S[0], up[j + 1], state[j], delays, j == count - 1)
+        # The two-port adaptor, whose multiplier is all that gain changes.
+        a1 = net.waves[t]
+        d = splat(net.m[t]) * (a1 - up[0])
+        net.waves[t] = up[0] + d
+        down = a1 + d
+        # Down the chain and into the delays.
+        for j in range(count):
+            for i in range(1 + delays):
+                out[i] = scatter(junctions[j].S[1 + i], up[j + 1], state[j], delays, j == count - 1)
+                out[i] = out[i] + splat(junctions[j].S[1 + i][0]) * down
+            down = out[0]
+            for i in range(delays):
+                if is_bell:
+                    inner = state[j][2 + i]
+                    state[j][2 + i] = cos * inner + sin * out[1 + i]
+                    state[j][i] = sin * inner - cos * out[1 + i]
+                else:
+                    state[j][i] = out[1 + i]
+    for j in range(count):
+        for i in range(4):
+            net.state[j][i] = state[j][i]
+
+
+cdef inline void adaptor_loop_of_size(
+    Network* net, Py_ssize_t frames, int count, bint is_bell
+) noexcept nogil:
+    """Short chains are spelled out, so that their waves stay in registers."""
+    if net.head.delays == 1:
+        if count == 1:
+            adaptor_loop(net, frames, 1, 1, is_bell)
+        elif count == 2:
+            adaptor_loop(net, frames, 2, 1, is_bell)
+        elif count == 3:
+            adaptor_loop(net, frames, 3, 1, is_bell)
+        elif count == 4:
+            adaptor_loop(net, frames, 4, 1, is_bell)
+        else:
+            adaptor_loop(net, frames, count, 1, is_bell)
+    elif count == 1:
+        adaptor_loop(net, frames, 1, 2, is_bell)
+    elif count == 2:
+        adaptor_loop(net, frames, 2, 2, is_bell)
+    else:
+        adaptor_loop(net, frames, count, 2, is_bell)
+
+
+cdef void fill_multiplier(
+    const Job* job, const Step* step, const Strip* strip, Network* net,
+    Py_ssize_t first, Py_ssize_t frames,
+) noexcept nogil:
+    cdef double place, m = net.head.m, left = frames_left(job, strip, step.frames_left[0]) - first
+    cdef Py_ssize_t t
+    if step.lanes:
+        memcpy(net.m, step.lanes + strip.start + first, frames * sizeof(double))
+        return
+    for t in range(frames):
+        net.m[t] = m
+    t = 0
+    while t < frames and t + 1 < left:
+        place = net.head.place + glide_offset(step.bends, (left - t - 1) * job.glide_rate)
+        net.m[t] = net.head.middle + net.head.half * place * (3 - place * place) / 2
+        t += 1
+
+
+cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_count) noexcept nogil:
+    cdef Network net
+    cdef double* samples[LANES]
+    cdef double* states[LANES]
+    cdef Py_ssize_t strides[LANES]
+    cdef Py_ssize_t first = 0, frames, t
+    cdef int s, c, j, i, lane, used = 0
+    for s in range(strip_count):
+        for c in range(strips[s].width):
+            if step.active[strips[s].channel + c]:
+                samples[used], strides[used] = strips[s].data + c, strips[s].width
+                states[used] = step.state + 4 * (strips[s].channel + c)
+                used += 1
+    if not used:
+        return
+    net.head = <const Head*>step.coefficients
+    net.junctions = <const Junction*>(step.coefficients + step.row_length)
+    for j in range(step.count):
+        for i in range(4):
+            net.state[j][i] = splat(0)
+            for lane in range(used):
+                (<double*>&net.state[j][i])[lane] = states[lane][4 * j * job.channels + i]
+    for t in range(min(<Py_ssize_t>CHUNK, strips.frames)):
+        net.waves[t] = splat(0)
+    while first < strips.frames:
+        frames = min(<Py_ssize_t>CHUNK, strips.frames - first)
+        fill_multiplier(job, step, strips, &net, first, frames)
+        for lane in range(used):
+            for t in range(frames):
+                (<double*>&net.waves[t])[lane] = samples[lane][(first + t) * strides[lane]]
+        if net.head.is_bell:
+            adaptor_loop_of_size(&net, frames, step.count, True)
+        else:
+            adaptor_loop_of_size(&net, frames, step.count, False)
+        for lane in range(used):
+            for t in range(frames):
+                samples[lane][(first + t) * strides[lane]] = (<double*>&net.waves[t])[lane]
+        first += frames
+    for j in range(step.count):
+        for i in range(4):
+            for lane in range(used):
+                states[lane][4 * j * job.channels + i] = (<double*>&net.state[j][i])[lane]

@@ -1,0 +1,71 @@
+/* A vector of LANES doubles. The kernels declare it to Cython as a plain double, so that their
+   arithmetic passes through to the C compiler unchanged. */
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__GNUC__) && !defined(PEAKEQ_ONE_LANE)
+
+/* Kernels take their shape as constant arguments, and rely on inlining to specialise. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline))
+
+#if defined(__AVX512F__)
+#define LANES 8
+#define EACH(n) n, n, n, n, n, n, n, n
+#define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
+#elif defined(__AVX2__)
+#define LANES 4
+#define EACH(n) n, n, n, n
+#define FROM(n) n, n + 1, n + 2, n + 3
+#else
+#define LANES 2
+#define EACH(n) n, n
+#define FROM(n) n, n + 1
+#endif
+
+typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef int64_t bits __attribute__((vector_size(8 * LANES)));
+
+#ifdef __clang__
+#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
+#else
+#define SHUFFLE(a, b, lanes) __builtin_shuffle(a, b, (bits){lanes})
+#endif
+
+static CYTHON_INLINE vec splat(double x) { return (vec){EACH(x)}; }
+static CYTHON_INLINE vec splat_first(vec v) { return SHUFFLE(v, v, EACH(0)); }
+static CYTHON_INLINE vec splat_second(vec v) { return SHUFFLE(v, v, EACH(1)); }
+
+/* Drop the first n (1 or 2) lanes of v, and append the first n of next. */
+static CYTHON_INLINE vec slide(vec v, vec next, int n) {
+    return n == 1 ? SHUFFLE(v, next, FROM(1)) : SHUFFLE(v, next, FROM(2));
+}
+
+/* Lane by lane, x >= 0 ? yes : no. */
+static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
+    bits mask = (bits)(x >= splat(0));
+    return (vec)(((bits)yes & mask) | ((bits)no & ~mask));
+}
+
+#else
+
+#define LANES 1
+typedef double vec;
+static CYTHON_INLINE vec splat(double x) { return x; }
+static CYTHON_INLINE vec splat_first(vec v) { return v; }
+static CYTHON_INLINE vec splat_second(vec v) { return v; }
+static CYTHON_INLINE vec slide(vec v, vec next, int n) { return next; }
+static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) { return x >= 0 ? yes : no; }
+
+#endif
+
+static CYTHON_INLINE vec load(const double *from) {
+    vec v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+/* Write the first n lanes. */
+static CYTHON_INLINE void store(double *to, vec v, int n) {
+    memcpy(to, &v, sizeof(double) * (n < LANES ? n : LANES));
+}

@@ -1,0 +1,140 @@
+"""Turns bands into the coefficient arrays that the kernels run."""
+
+import functools
+import math
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from . import _checks, _core
+from ._bands import Band, Sections
+from ._bode import Bode
+from ._design.biquad import Floats, state_variable
+from ._shaping import Shaping
+
+_BIQUAD_ROW = 11
+_BODE_ROW = 16
+
+
+class Design(NamedTuple):
+    """A band at one sample rate. Two designs can glide into each other if their `shape` is equal."""
+
+    band: Band
+    coefficients: Floats
+    shape: Hashable
+
+    @property
+    def is_dropped(self) -> bool:
+        return self.shape is None
+
+    def unit(self, active: bytes) -> _core.Unit:
+        """A unit at rest, for the channels whose byte in `active` is not zero."""
+        is_bode = self.coefficients.shape[1] == _BODE_ROW
+        return _core.Unit(is_bode, self.coefficients, active)
+
+
+def active_channels(band: Band, channels: int) -> bytes:
+    if band.channels is None:
+        return b"\1" * channels
+    chosen = set(band.channels)
+    return bytes(channel in chosen for channel in range(channels))
+
+
+def _multiplier(rv: float, t0: float) -> float:
+    """m = (rv + t0)/(1 + rv·t0)."""
+    return 1 / t0 if rv == math.inf else (rv + t0) / (1 + rv * t0)
+
+
+@functools.lru_cache(maxsize=256)
+def _network(shaping: Shaping, sample_rate: float) -> tuple[Floats, float]:
+    """A Bode band's coefficients but for its gain (see Head in job.pxd), and its t0."""
+    from ._design.junctions import digitise
+
+    K, sign, centre = shaping._placement(sample_rate).delays()
+    junctions, t0 = digitise(shaping._ts, K)
+    blocks = np.zeros((1 + len(junctions), 4, 4))
+    for block, scattering in zip(blocks[1:], junctions, strict=True):
+        ports = len(scattering) - 1  # nothing comes back from the resistor's port
+        block[:ports, :ports] = scattering[:ports, :ports]
+    blocks[1:, 2:] *= sign
+    blocks[1, 0] *= -1  # the adaptor takes (Ts − t0)/(1 − t0·Ts), the negated reflectance
+    coefficients = blocks.reshape(-1, _BODE_ROW)
+    top = _multiplier(shaping._moving_rv, t0)
+    delays = max(map(len, junctions)) - 3
+    head = (top + t0) / 2, (top - t0) / 2, delays, centre is not None, *(centre or (0, 0))
+    coefficients[0, 2:8] = head
+    return coefficients, t0
+
+
+def _design_bode(band: Bode, sample_rate: float) -> Design:
+    network, t0 = _network(band.shaping, sample_rate)
+    coefficients, rv = network.copy(), band._rv()
+    m, (middle, half) = _multiplier(rv, t0), network[0, 2:4].tolist()
+    share = min(max((m - middle) / half, -1), 1) if half else 0
+    coefficients[0, :2] = 2 * math.sin(math.asin(share) / 3), m
+    # Past the range that is proven safe, each gain has a shape of its own, and so never glides.
+    is_safe = rv <= band.shaping._moving_rv * (1 + 1e-9)
+    return Design(band, coefficients, (band.shaping, band.channels, is_safe or (rv,)))
+
+
+def design(index: int, band: Band, sample_rate: float, channels: int, drop: bool) -> Design:
+    """Design band number `index` of a stream, or say what is wrong with it."""
+    try:
+        if band.channels is not None and band.channels[-1] >= channels:
+            raise ValueError(
+                f"{type(band).__name__} channels must be from 0 to {channels - 1}, since the audio "
+                f"has {channels}, not {list(band.channels)}"
+            )
+        band._check_rate(sample_rate)
+        if isinstance(band, Bode):
+            return _design_bode(band, sample_rate)
+        rows = [(*state_variable(row), *row) for row in band._stable_rows(sample_rate)]
+    except _checks.NyquistError as error:
+        if drop:
+            return Design(band, np.empty((0, _BIQUAD_ROW)), None)
+        hint = "drop_above_nyquist=True leaves such bands out"
+        raise _checks.NyquistError(f"band {index}: {error}; {hint}") from None
+    except ValueError as error:
+        raise ValueError(f"band {index}: {error}") from None
+    # Nothing says that the filters between two lists of raw sections are tame.
+    kind = band if isinstance(band, Sections) else type(band)
+    shape = kind, band.channels, vars(band).get("order")
+    return Design(band, np.array(rows, np.float64).reshape(-1, _BIQUAD_ROW), shape)
+
+
+def design_all(
+    bands: tuple[Band, ...], sample_rate: float, channels: int, drop: bool
+) -> list[Design]:
+    designs, sections = [], 0
+    for index, band in enumerate(bands):
+        designs.append(design(index, band, sample_rate, channels, drop))
+        sections += len(designs[-1].coefficients)
+        if sections > _checks.MAX_SECTIONS:
+            raise ValueError(f"too many sections: the limit is {_checks.MAX_SECTIONS} in all")
+    return designs
+
+
+def bode_lane(band: Bode, gain_db: Floats, sample_rate: float) -> Floats:
+    """The multiplier for each gain, with rv = (G − 1/h)/(1 − G/h) put into m."""
+    t0, floor = _network(band.shaping, sample_rate)[1], 10 ** (-band.shaping.range_db / 20)
+    a, b = 1 - t0 * floor, t0 - floor
+    G = gain_db * (math.log(10) / 20)
+    np.exp(G, out=G)
+    # m = (a·G + b)/(b·G + a), worked in place: this costs as much as the filter does.
+    m = G + b / a
+    G *= b / a
+    G += 1
+    m /= G
+    return m[np.newaxis]
+
+
+def biquad_lanes(band: Band, lanes: Mapping[str, Floats], sample_rate: float) -> Floats:
+    """The state-variable form of each section, for each frame."""
+    with np.errstate(all="ignore"):
+        rows = band._with_lanes(lanes)._stable_rows(sample_rate)
+    values = [value for row in rows for value in state_variable(row)]
+    table = np.empty((len(values), len(next(iter(lanes.values())))))
+    for lane, value in zip(table, values, strict=True):
+        lane[:] = value
+    return table
