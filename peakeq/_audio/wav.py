@@ -1,0 +1,257 @@
+"""WAV, RIFX and RF64 with integer or floating-point samples.
+
+libsndfile cannot write WAV to a pipe, stops at the made-up length in a piped header, refuses
+integers wider than 32 bits and drops most metadata, so this one format is handled here.
+"""
+
+import contextlib
+import io
+import os
+import struct
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .stream import MAX_METADATA, Block, Info, Source, Write, truncation
+
+_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+_GUID_TAIL = bytes.fromhex("0000 1000 8000 00aa00389b71")
+_UNKNOWN = 0xFFFF_FFFF
+_RIFF_LIMIT = _UNKNOWN - 1
+_ENCODINGS = {  # (format code, bytes per sample)
+    "PCM_U8": (_PCM, 1),
+    "PCM_16": (_PCM, 2),
+    "PCM_24": (_PCM, 3),
+    "PCM_32": (_PCM, 4),
+    "FLOAT": (_FLOAT, 4),
+    "DOUBLE": (_FLOAT, 8),
+}
+_SUBTYPES = {(_PCM, width): "PCM_WIDE" for width in range(5, 9)}
+_SUBTYPES.update((encoding, name) for name, encoding in _ENCODINGS.items())
+# The chunks that stay true when the samples change, unlike checksums and peak levels.
+_KEPT = b"LIST,bext,iXML,axml,chna,id3 ,ID3 ,cue ,plst,smpl,inst,acid,cart,_PMX".split(b",")
+_TAGS = {
+    "title": b"INAM",
+    "artist": b"IART",
+    "album": b"IPRD",
+    "tracknumber": b"ITRK",
+    "genre": b"IGNR",
+    "date": b"ICRD",
+    "comment": b"ICMT",
+    "copyright": b"ICOP",
+    "software": b"ISFT",
+}
+_TAG_NAMES = {key: name for name, key in _TAGS.items()} | {b"IPRT": "tracknumber"}
+
+
+class Reader:
+    """Reads a file or a pipe. What `open` has taken from a pipe is kept in `consumed`."""
+
+    def __init__(self, file: io.BufferedReader) -> None:
+        self.consumed = bytearray()
+        self._file = file
+        self._order = "<"
+        self._chunks: list[tuple[bytes, bytes]] = []
+        self._notes: list[str] = []
+
+    def open(self) -> Source | None:
+        """The recording, or None if it is not a WAV with plain samples."""
+        head = self._take(12)
+        if head[:4] not in (b"RIFF", b"RIFX", b"RF64", b"BW64") or head[8:] != b"WAVE":
+            return None
+        self._order = ">" if head[:4] == b"RIFX" else "<"
+        try:
+            size = self._read_chunks()
+            if size is None:
+                raise ValueError("the WAV file is truncated or damaged: it has no audio data")
+            header = dict(self._chunks)
+            fmt = header[b"fmt "]
+            code, channels, rate, _, align, bits = struct.unpack_from(self._order + "HHIIHH", fmt)
+            extensible, mask = code == _EXTENSIBLE, 0
+            if extensible:
+                mask, code = struct.unpack_from(self._order + "II", fmt, 20)
+            (riff_size,) = struct.unpack_from(self._order + "I", head, 4)
+            if b"ds64" in header:
+                riff_size, size = struct.unpack_from("<QQ", header[b"ds64"])
+        except (KeyError, struct.error):
+            return None
+        width = (bits + 7) // 8
+        if (code, width) not in _SUBTYPES or align != width * channels or not align:
+            return None
+
+        size = self._true_size(size, riff_size)
+        frames = expected = None if size is None else size // align
+        if self._file.seekable():
+            start = self._file.tell()
+            present = self._file.seek(0, os.SEEK_END) - start
+            frames = min(present, present if size is None else size) // align
+            if size is not None and size < present:
+                self._file.seek(start + size + size % 2)
+                self._read_chunks()
+            self._file.seek(start)
+        container = "RF64" if b"ds64" in header else "WAVEX" if extensible else "WAV"
+        kept = b"".join(_chunk(*c) for c in self._chunks if c[0] in _KEPT and self._order == "<")
+        subtype = _SUBTYPES[code, width]
+        info = Info(rate, channels, frames, container, subtype, self._tags(), kept, mask)
+        return Source(info, self._blocks(info, code, width, expected), self._notes)
+
+    def _take(self, size: int) -> bytes:
+        data = self._file.read(size)
+        if not self._file.seekable():
+            self.consumed += data
+            if len(self.consumed) > MAX_METADATA:
+                raise ValueError(f"a WAV header in a pipe is limited to {MAX_METADATA >> 20} MB")
+        return data
+
+    def _read_chunks(self) -> int | None:
+        """Collect chunks up to the next data chunk, and return its size if there is one."""
+        room = MAX_METADATA
+        while len(head := self._take(8)) == 8 and head[:4].decode("latin-1").isprintable():
+            name, size = struct.unpack(self._order + "4sI", head)
+            if name == b"data":
+                return int(size)
+            wanted = name in (b"fmt ", b"ds64", *_KEPT)
+            if self._file.seekable() and not (wanted and size < room):
+                if wanted:
+                    self._notes.append(f"its {name.decode()} chunk is too large and is left out")
+                self._file.seek(size, os.SEEK_CUR)
+            elif len(body := self._take(min(size, MAX_METADATA))) == size:
+                self._chunks.append((name, body))
+                room -= size + 256
+            if size % 2 and self._file.peek(1)[:1] in b"\0 ":  # some writers omit the padding
+                self._take(1)
+            if room < 0:
+                break
+        return None
+
+    def _true_size(self, size: int, riff_size: int) -> int | None:
+        """The bytes of audio, or None if the header was written before they were known."""
+        start, end = len(self.consumed), None
+        if self._file.seekable():
+            start, end = self._file.tell(), os.fstat(self._file.fileno()).st_size
+            if end == riff_size + 8:
+                return size
+        if size == 0 and not start < riff_size + 8 < _UNKNOWN:
+            return None
+        if any(0 <= mark - size < 1 << 16 for mark in (1 << 31, _UNKNOWN)):
+            return None
+        # Some writers let the size wrap around at 4 GB.
+        return size if end is None else size + (max(end - start - size, 0) >> 32 << 32)
+
+    def _tags(self) -> dict[str, str]:
+        tags = {}
+        for name, body in self._chunks:
+            at = 4
+            while name == b"LIST" and body.startswith(b"INFO") and at + 8 <= len(body):
+                key, size = struct.unpack_from(self._order + "4sI", body, at)
+                text = body[at + 8 : at + 8 + size].partition(b"\0")[0]
+                at += 8 + size + size % 2
+                if key in _TAG_NAMES and text:
+                    try:
+                        tags[_TAG_NAMES[key]] = text.decode()
+                    except UnicodeDecodeError:
+                        tags[_TAG_NAMES[key]] = text.decode("cp1252", "replace")
+        return tags
+
+    def _blocks(self, info: Info, code: int, width: int, expected: int | None) -> Iterator[Block]:
+        # Each sample is read as the top of a whole machine word, whose other bytes are masked off.
+        word = 1 << (width - 1).bit_length()
+        kind = "f" if code == _FLOAT else "u" if width == 1 else "i"
+        block = np.empty((info.block_frames, info.channels))
+        raw = bytearray(word + block.size * width + word)
+        first = word - (word - width) * (self._order == "<")
+        words = np.ndarray(block.size, f"{self._order}{kind}{word}", raw, first, (width,))
+        align, done, spare = width * info.channels, 0, 0
+        while not spare and done != expected:
+            wanted = len(block) if expected is None else min(len(block), expected - done)
+            got = self._file.readinto(memoryview(raw)[word : word + wanted * align])
+            frames, spare = divmod(got, align)
+            if not frames:
+                break
+            done += frames
+            samples, out = words[: frames * info.channels], block[:frames].reshape(-1)
+            with np.errstate(invalid="ignore"):  # a signalling NaN
+                out[:] = samples if word == width else samples & -(256 ** (word - width))
+            if kind == "u":
+                out -= 128
+            if kind != "f":
+                out *= 2.0 ** (1 - 8 * word)
+            yield block[:frames]
+        if done < (expected or 0) or spare > 1:  # one spare byte is padding
+            self._notes.append(truncation(done, expected))
+
+
+@contextlib.contextmanager
+def writing(file: IO[bytes], info: Info, *, rewind: bool) -> Iterator[Write]:
+    """Write to a file, or with `rewind` false to a pipe. Past 4 GB the result is RF64."""
+    code, width = _ENCODINGS[info.subtype]
+    frames = 0
+
+    def write(samples: NDArray[Any]) -> None:
+        nonlocal frames
+        frames += len(samples)
+        file.write(_encode(samples.reshape(-1), code, width).data)
+
+    # Room for RF64's sizes is left unless the length is known to fit without them.
+    bound = _UNKNOWN if info.frames is None else info.frames * info.channels * width
+    roomy = bound > _RIFF_LIMIT - 3 * MAX_METADATA
+    file.write(_header(info, info.frames, roomy))
+    yield write
+    if frames * info.channels * width % 2 and (rewind or frames == info.frames):
+        file.write(b"\0")
+    if rewind:
+        file.seek(0)
+        file.write(_header(info, frames, roomy))
+
+
+def _encode(samples: NDArray[Any], code: int, width: int) -> NDArray[Any]:
+    if code == _FLOAT:
+        limit = np.finfo(f"f{width}").max
+        return np.asarray(samples.clip(-limit, limit), f"<f{width}")
+    if width == 1:
+        return np.asarray(samples + 128, np.uint8)
+    if width == 3:
+        packed = np.empty(len(samples), [("low", "<u2"), ("high", "u1")])
+        packed["low"] = samples
+        packed["high"] = samples >> 16
+        return packed.view(np.uint8)
+    return samples.astype(f"<i{width}", copy=False)
+
+
+def _chunk(name: bytes, body: bytes) -> bytes:
+    return struct.pack("<4sI", name, len(body)) + body + bytes(len(body) % 2)
+
+
+def _header(info: Info, frames: int | None, roomy: bool) -> bytes:
+    """All that comes before the samples. Its length does not depend on `frames`."""
+    code, width = _ENCODINGS[info.subtype]
+    align = width * info.channels
+    extensible = info.container == "WAVEX" or info.channel_mask or info.channels > 2
+    byte_rate = min(info.sample_rate * align, _UNKNOWN)
+    fields = info.channels, info.sample_rate, byte_rate, align, 8 * width
+    fmt = struct.pack("<HHIIHH", _EXTENSIBLE if extensible else code, *fields)
+    if extensible:
+        fmt += struct.pack("<HHII", 22, 8 * width, info.channel_mask, code) + _GUID_TAIL
+    elif code == _FLOAT:
+        fmt += bytes(2)
+    chunks = [(b"fmt ", fmt)]
+    if code == _FLOAT:
+        count = _UNKNOWN if frames is None else min(frames, _UNKNOWN)
+        chunks.append((b"fact", struct.pack("<I", count)))
+    tags = [_chunk(_TAGS[k], v.encode() + b"\0") for k, v in info.tags.items() if k in _TAGS]
+    if tags and not info.metadata:
+        chunks.append((b"LIST", b"INFO" + b"".join(tags)))
+    body = b"".join(_chunk(*chunk) for chunk in chunks) + info.metadata
+
+    magic, sizes = b"RIFF", _chunk(b"JUNK", bytes(28)) if roomy or info.container == "RF64" else b""
+    riff_size = size = _UNKNOWN
+    if frames is not None:
+        size = frames * align
+        riff_size = 4 + len(sizes) + len(body) + 8 + size + size % 2
+        if riff_size > _RIFF_LIMIT or info.container == "RF64":
+            sizes = _chunk(b"ds64", struct.pack("<QQQI", riff_size, size, frames, 0))
+            magic, riff_size, size = b"RF64", _UNKNOWN, _UNKNOWN
+    start = struct.pack("<4sI4s", magic, riff_size, b"WAVE")
+    return start + sizes + body + struct.pack("<4sI", b"data", size)

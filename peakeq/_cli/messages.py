@@ -1,0 +1,79 @@
+"""One-line messages and the progress bar, all on standard error."""
+
+import contextlib
+import os
+import sys
+import threading
+import time
+from typing import Any
+
+EXPECTED = (ValueError, OSError, ImportError, MemoryError)
+
+_BAR_DELAY = 0.5  # seconds
+_lock = threading.RLock()
+_bar: Any = None
+
+
+def say(text: str) -> None:
+    """Print one line. Control characters, which a file name may hold, are shown as escapes."""
+    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in f"peakeq: {text}")
+    with _lock, contextlib.suppress(OSError):
+        if _bar is not None:
+            _bar.clear()
+        if sys.stderr is not None:
+            print(line, file=sys.stderr)
+
+
+def warn(text: str) -> None:
+    say(f"warning: {text}")
+
+
+def fail(error: BaseException, subject: str | None = None) -> None:
+    """Report an error, under the name of the file that it concerns."""
+    cause = str(error) or type(error).__name__
+    if isinstance(error, OSError) and error.strerror:
+        cause = error.strerror
+        subject = os.fsdecode(error.filename) if isinstance(error.filename, str) else subject
+    say(f"error: {subject}: {cause}" if subject else f"error: {cause}")
+
+
+class Progress:
+    """A bar over `total` files that appears on a terminal once the work has proved long.
+
+    Without a `total` it counts seconds of audio.
+    """
+
+    def __init__(self, total: int) -> None:
+        self._total = total
+        self._done = 0.0
+        self._due = time.monotonic() + _BAR_DELAY
+        self._wanted = sys.stderr is not None and sys.stderr.isatty()
+
+    def advance(self, files: float, seconds: float = 0.0) -> None:
+        """Count a share of a file, or `seconds` of a stream whose length is unknown."""
+        global _bar
+        if not self._wanted:
+            return
+        with _lock:
+            endless = self._total == 1 and not files and (seconds or _bar is not None)
+            step = seconds if endless else files
+            self._done += step
+            if _bar is not None:
+                _bar.update(step if _bar.total is None else min(step, _bar.total - _bar.n))
+            elif time.monotonic() > self._due and step:
+                from tqdm import tqdm
+
+                layout = "{percentage:3.0f}%|{bar}| {remaining} left"
+                _bar = tqdm(
+                    total=None if endless else self._total,
+                    initial=self._done if endless else min(self._done, self._total),
+                    bar_format="{n:.0f} s of audio" if endless else layout,
+                    leave=False,
+                )
+
+    def close(self) -> None:
+        global _bar
+        with _lock:
+            if _bar is not None:
+                _bar.close()
+            _bar, self._wanted = None, False

@@ -1,0 +1,82 @@
+"""`peakeq plot`: a picture of the curve."""
+
+import argparse
+import os
+from collections.abc import Sequence
+
+from .._atomic import replacing
+from .._bands import Band
+from .._bode import Bode
+from .._shaping import Shaping
+from . import messages, options
+
+SUMMARY = "draw the curve of bands and presets"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s -o FILE [--band BAND]... [--preset FILE]... [options]"
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="FILE", help="a .png, .svg or .pdf file")
+    options.add_bands(parser)
+    options.add_channels(parser)
+    add(
+        "--sample-rate",
+        type=options.sample_rate,
+        default=48_000,
+        metavar="HZ",
+        help="the rate at which the bands are designed (default: 48000)",
+    )
+    options.add_drop_above_nyquist(parser)
+    view = parser.add_mutually_exclusive_group()
+    view.add_argument("--phase", action="store_true", help="add the phase")
+    view.add_argument(
+        "--shaping",
+        action="store_true",
+        help="draw the Bode band's family of curves and its root locus instead",
+    )
+    options.add_overwrite(parser)
+
+
+def draw(
+    name: str,
+    subject: Sequence[Band] | Shaping,
+    sample_rate: float,
+    *,
+    phase: bool = False,
+    channels: int | None = None,
+) -> None:
+    try:
+        from matplotlib import pyplot
+        from matplotlib.backend_bases import FigureCanvasBase
+    except ImportError:
+        raise ImportError("plots need matplotlib: pip install 'peakeq[plot]'") from None
+    from .._plotting import plot
+
+    kind = os.path.splitext(name)[1][1:].lower()
+    if kind not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:  # that needs TeX
+        raise ValueError(f"{name}: the name of a picture must end in .png, .svg or .pdf")
+    pyplot.switch_backend("agg")
+    plot(subject, sample_rate, phase=phase, channels=channels)
+    figure = pyplot.gcf()
+    try:
+        with replacing(name) as temporary:
+            figure.savefig(temporary, format=kind, dpi=150)
+    finally:
+        pyplot.close(figure)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.chain:
+        raise options.UsageError("there is nothing to draw: give --band or --preset")
+    chain = options.Chain(args.chain, args.shelf_freq)
+    options.check_output(args.output, map(options.identity, chain.presets), args.overwrite)
+    bands = chain.bands(args.channels or 2)
+    bands = options.below_nyquist(bands, args.sample_rate, args.drop_above_nyquist, messages.say)
+    if args.shaping:
+        shapings = {band.shaping for band in bands if isinstance(band, Bode)}
+        if len(shapings) != 1:
+            raise options.UsageError(f"--shaping needs one Bode band, not {len(shapings)}")
+        draw(args.output, shapings.pop(), args.sample_rate)
+    else:
+        draw(args.output, bands, args.sample_rate, phase=args.phase, channels=args.channels)
+    return 0
