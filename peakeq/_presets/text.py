@@ -1,0 +1,86 @@
+"""From the bytes of a preset to its text, and errors that say where in it they arose."""
+
+import codecs
+import contextlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+MAX_BYTES = 2 * 2**20
+_LONGEST_CAUSE = 400
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, with which it begins
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Direction marks, zero-width spaces, the marks of joined files and DOS's end of file.
+_INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
+
+
+def place(path: Path, line: int | None = None) -> str:
+    return str(path) if line is None else f"{path}, line {line}"
+
+
+@contextlib.contextmanager
+def located(path: Path, line: int | None = None) -> Iterator[None]:
+    """Put the file and line before a ValueError's message, and keep that to one short line."""
+    try:
+        yield
+    except ValueError as error:
+        cause = str(error)
+        if len(cause) > _LONGEST_CAUSE:
+            cause = f"{cause[:_LONGEST_CAUSE]}..."
+        message = f"{place(path, line)}: {cause}"
+        raise ValueError(
+            "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+        ) from None
+
+
+def check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(f"too large for a preset: the limit is {MAX_BYTES // 2**20} MiB in all")
+
+
+def read(path: Path) -> str:
+    """The file's text, with every line ending turned into a line feed."""
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    check_size(len(data))
+    content = _decode(data).rstrip("\0")
+    if "\0" in content:
+        raise ValueError("this is not a text file, or it mixes UTF-16 with another encoding")
+    return _LINE_END.sub("\n", _INVISIBLE.sub("", content))
+
+
+def _decode(data: bytes) -> str:
+    encoding = _wide_encoding(data)
+    if encoding is None:
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"this is not a text file, or its {encoding.upper()} is damaged at byte {error.start}"
+        ) from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by its mark or by where the zero bytes of ASCII letters fall."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    data = data.rstrip(b"\0")
+    zeros = [data[offset::4].count(0) > len(data) / 8 for offset in range(4)]
+    if sum(zeros) < 2:
+        return None
+    return f"utf-{16 if sum(zeros) == 2 else 32}-{'be' if zeros[0] else 'le'}"
+
+
+def _decode_line(line: bytes) -> str:
+    # Rows are ASCII but for no-break spaces and dashes, which the Windows code pages agree on.
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
