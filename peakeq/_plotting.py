@@ -78,22 +78,24 @@ def _axes(given: Any, panels: int) -> list["Axes"]:
 def _channel_groups(
     bands: Sequence[Band], channels: int | None
 ) -> dict[tuple[int, ...], list[int]]:
-    """The channels that share each selection of bands, which is given by the bands' indices."""
+    """The channels that have the same curve, by the indices of the first one's bands."""
     named = [None if band.channels is None else set(band.channels) for band in bands]
     needed = max((max(chosen) + 1 for chosen in named if chosen), default=1)
     if channels is not None and channels < needed:
         raise ValueError(f"channels is {channels}, but a band acts on channel {needed - 1}")
-    groups: dict[tuple[Band, ...], tuple[tuple[int, ...], list[int]]] = {}
+    curves = [repr(band._replace({"channels": None})) for band in bands]
+    groups: dict[tuple[str, ...], tuple[tuple[int, ...], list[int]]] = {}
     for channel in range(channels or max(needed, 2)):
         indices = tuple(i for i, chosen in enumerate(named) if chosen is None or channel in chosen)
-        groups.setdefault(tuple(bands[i] for i in indices), (indices, []))[1].append(channel)
+        groups.setdefault(tuple(sorted(curves[i] for i in indices)), (indices, []))[1].append(
+            channel
+        )
     return dict(groups.values())
 
 
-def _frequencies(designs: Sequence[Floats], sample_rate: float, marks: Iterable[float]) -> Floats:
+def _frequencies(designs: Sequence[Floats], bottom: float, sample_rate: float) -> Floats:
     """A logarithmic grid, with more points around each pole and zero so that no peak is missed."""
     top = sample_rate / 2
-    bottom = min(20, top / 100, *(mark / 2 for mark in marks), math.inf)
     halves = [half for sos in designs for half in sos.reshape(-1, 3)]
     roots = np.array([root for half in halves for root in np.roots(half) if root.imag > 0], complex)
     steps = min(12, _MAX_DETAIL // (2 * len(roots) + 1))
@@ -145,7 +147,8 @@ def _draw_bands(
     sample_rate: float,
     phase: bool,
 ) -> None:
-    freqs = _frequencies(designs, sample_rate, (f for band in bands for f in band._frequencies()))
+    below = (freq / 2 for band in bands for freq in band._frequencies())
+    freqs = _frequencies(designs, min(20, sample_rate / 200, *below), sample_rate)
     phase_ax = _frame(ax, freqs, phase)
     gains = [response(sos, freqs, sample_rate) for sos in designs]
     curves = np.array([_decibels(gain) for gain in gains]).reshape(-1, len(freqs))
@@ -157,7 +160,8 @@ def _draw_bands(
         listed = ", ".join(map(str, channels[:6])) + ", …" * (len(channels) > 6)
         label = "Total" if len(groups) == 1 else f"Channel{'s' * (len(channels) > 1)} {listed}"
         total = curves[list(indices)].sum(axis=0)
-        ax.plot(freqs, total, color=colour, linewidth=2, label=label, zorder=3)
+        width = 2 if len(groups) == 1 else 1 + 2 * 0.25**number  # shared stretches show both
+        ax.plot(freqs, total, color=colour, linewidth=width, label=label, zorder=3)
         totals.append(total)
         # Bands with a gain reach no null, so all of their cut is kept in view.
         bounded = curves[[i for i in indices if hasattr(bands[i], "gain_db")]]
@@ -165,9 +169,9 @@ def _draw_bands(
         if phase_ax is not None:
             radians = sum((np.angle(gains[i]) for i in indices), np.zeros(len(freqs)))
             _draw_phase(phase_ax, freqs[:-1], radians[:-1], colour)
-    for index, curve in enumerate(curves):
+    for index, colour in colours.items():
         ax.plot(
-            freqs, curve, color=colours[index], linewidth=0.8, alpha=0.7, label=f"_band {index}"
+            freqs, curves[index], color=colour, linewidth=0.8, alpha=0.7, label=f"_band {index}"
         )
 
     drawn = np.vstack([curves, *totals])
@@ -181,7 +185,8 @@ def _draw_family(
     ax: "Axes", shaping: Shaping, sos: Floats, sample_rate: float, phase: bool
 ) -> None:
     """Tv = (rv + Ts)/(1 + rv·Ts), which can be drawn even for an rv that `Bode` refuses."""
-    freqs = _frequencies([sos], sample_rate, shaping._edges())
+    bottom = min(shaping._edges(), default=sample_rate / 200) / 10
+    freqs = _frequencies([sos], bottom, sample_rate)
     phase_ax = _frame(ax, freqs, phase)
     Ts = response(sos, freqs, sample_rate)
     for rv, colour in reversed(list(zip(_FAMILY_RV, _FAMILY_COLOURS, strict=True))):
@@ -200,7 +205,7 @@ def _draw_locus(ax: "Axes", shaping: Shaping, sample_rate: float) -> None:
 
     # The poles move fastest near rv = 1, and go on moving until rv is well past the range.
     reach = math.asinh(4 * (shaping.range_db * math.log(10) / 20 + 3))
-    sweep = np.exp(np.sinh(np.linspace(-reach, reach, 60)) / 4)
+    sweep = np.exp(np.sinh(np.linspace(-reach, reach, 40)) / 4)
     settings = sorted({*_FAMILY_RV, *sweep, *(rv for ends in shaping.unstable_rv() for rv in ends)})
     poles = np.array([shaping.poles(rv, sample_rate) for rv in settings])
     for step in range(1, len(poles)):  # so that each column follows one branch

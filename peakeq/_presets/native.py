@@ -19,7 +19,9 @@ from .._shaping import Shaping
 _T = TypeVar("_T")
 
 VERSION = 1
-MAX_SHAPINGS = 64  # each takes a synthesis in extended precision to check
+# Checking a shaping takes up to 0.2 s, or 2 s for one that is given as polynomials.
+MAX_SHAPINGS = 64
+MAX_POLYNOMIAL_SHAPINGS = 8
 _INFINITY = "inf"  # standard JSON has no such number
 _BANDS: dict[str, Callable[..., Band]] = {
     "Peak": _bands.Peak,
@@ -49,8 +51,9 @@ def is_json(content: str) -> bool:
 
 def dumps(bands: Sequence[Band]) -> str:
     """The preset, one band to a line."""
-    _check_shapings({band.shaping for band in bands if isinstance(band, Bode)})
-    lines = ",".join(f"\n    {json.dumps(_entry(band), allow_nan=False)}" for band in bands)
+    entries = [_entry(band) for band in bands]
+    _check_shapings(entries)
+    lines = ",".join(f"\n    {json.dumps(entry, allow_nan=False)}" for entry in entries)
     return f'{{\n  "format": "peakeq",\n  "version": {VERSION},\n  "bands": [{lines}\n  ]\n}}\n'
 
 
@@ -105,12 +108,12 @@ def _entries(document: Any) -> list[Any]:
 
 
 def _read_bands(entries: list[Any]) -> list[Band]:
-    _check_shapings({repr(e["shaping"]) for e in entries if isinstance(e, dict) and "shaping" in e})
+    _check_shapings(entries)
     shapings: dict[str, Shaping] = {}  # bands that share one share its synthesis
     bands = []
     for index, entry in enumerate(entries):
         try:
-            if isinstance(entry, dict) and "shaping" in entry:
+            if _has_shaping(entry):
                 key = repr(entry["shaping"])
                 if key not in shapings:
                     shapings[key] = _build("shaping", entry["shaping"], _SHAPINGS)
@@ -143,6 +146,15 @@ def _check_keys(owner: str, entry: Mapping[str, Any], known: Collection[str]) ->
             raise ValueError(f"{owner} has no {key!r}; it has {', '.join(known)}")
 
 
-def _check_shapings(shapings: Collection[object]) -> None:
-    if len(shapings) > MAX_SHAPINGS:
-        raise ValueError(f"too many different shapings: the limit is {MAX_SHAPINGS} in a preset")
+def _check_shapings(entries: list[Any]) -> None:
+    shapings = {repr(entry["shaping"]) for entry in entries if _has_shaping(entry)}
+    polynomials = sum("from_polynomials" in shaping for shaping in shapings)
+    if len(shapings) > MAX_SHAPINGS or polynomials > MAX_POLYNOMIAL_SHAPINGS:
+        raise ValueError(
+            f"too many different shapings: the limit is {MAX_SHAPINGS} in a preset, "
+            f"of which {MAX_POLYNOMIAL_SHAPINGS} may be from polynomials"
+        )
+
+
+def _has_shaping(entry: Any) -> bool:
+    return isinstance(entry, dict) and "shaping" in entry
