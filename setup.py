@@ -14,7 +14,11 @@ from setuptools.command.build_ext import build_ext
 # and the whole process's floating-point mode.
 COMMON_FLAGS = ["-O3", "-g0", "-fno-wrapv", "-ffp-contract=fast", "-fno-trapping-math"]
 AVX2 = ["-mavx2", "-mfma"]
-AVX512 = [*AVX2, *(f"-mavx512{part}" for part in ("f", "dq", "bw", "vl")), "-mprefer-vector-width=512"]
+AVX512 = [
+    *AVX2,
+    *(f"-mavx512{part}" for part in ("f", "dq", "bw", "vl")),
+    "-mprefer-vector-width=512",
+]
 WIDER_SETS = {"peakeq._kernels.avx2": AVX2, "peakeq._kernels.avx512": AVX512}
 
 

@@ -18,6 +18,8 @@ from ._bands import (
 )
 from ._bode import Bode
 from ._equalizer import Equalizer
+from ._plotting import plot
+from ._presets import load_preset, save_preset
 from ._shaping import Shaping
 from ._sosfilt import sosfilt
 
@@ -41,5 +43,8 @@ __all__ = [
     "Shaping",
     "apply",
     "flat_top_k",
+    "load_preset",
+    "plot",
+    "save_preset",
     "sosfilt",
 ]

@@ -47,7 +47,9 @@ def prepare(
     if design.is_dropped:
         raise ValueError("the band is above the Nyquist frequency, and was left out")
     # A NaN anywhere makes both extremes NaN.
-    lowest, highest = ({n: float(end(lane)) for n, lane in lanes.items()} for end in (np.min, np.max))
+    lowest, highest = (
+        {n: float(end(lane)) for n, lane in lanes.items()} for end in (np.min, np.max)
+    )
     if isinstance(band, Bode):
         limit = band.shaping.safe_boost_db()
         if highest["gain_db"] > limit + 1e-12:

@@ -1,5 +1,6 @@
 """The Bode-type wave-digital band."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -59,16 +60,21 @@ class Bode(Band):
         return self.shaping._edges()
 
     def _rows(self, sample_rate: float) -> Sequence[Row]:
-        from scipy.signal import zpk2sos
+        return _fixed_rows(self.shaping, self._rv(), sample_rate)
 
-        from ._design.polynomial import evaluate
 
-        placement = self.shaping._placement(sample_rate)
-        top, bottom = self.shaping._tv(self._rv())
-        zeros, poles = (
-            np.array([complex((1 + s) / (1 - s)) for s in placement.roots(p)]) for p in (top, bottom)
-        )
-        at_infinity = 1 / placement.delays()[0]
-        gain = float(evaluate(top, at_infinity) / evaluate(bottom, at_infinity))
-        rows: list[Row] = zpk2sos(zeros, poles, gain).tolist()
-        return rows
+@functools.lru_cache(maxsize=256)
+def _fixed_rows(shaping: Shaping, rv: float, sample_rate: float) -> Sequence[Row]:
+    """Biquads with the band's response. They describe it; the adaptors are what runs."""
+    from scipy.signal import zpk2sos
+
+    from ._design.polynomial import evaluate
+
+    placement = shaping._placement(sample_rate)
+    top, bottom = shaping._tv(rv)
+    zeros, poles = (
+        np.array([complex((1 + s) / (1 - s)) for s in placement.roots(p)]) for p in (top, bottom)
+    )
+    at_infinity = 1 / placement.delays()[0]
+    gain = float(evaluate(top, at_infinity) / evaluate(bottom, at_infinity))
+    return tuple(map(tuple, zpk2sos(zeros, poles, gain).tolist()))

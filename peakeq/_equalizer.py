@@ -13,7 +13,7 @@ from ._bands import Band, as_bands
 from ._blocks import Audio
 from ._design import biquad
 from ._player import Player
-from ._routing import Entry, Plan, Slot
+from ._routing import Plan
 
 _PICKLE_VERSION = 1
 
@@ -163,9 +163,8 @@ class Equalizer:
                 except ValueError as error:
                     raise ValueError(f"band {index}: {error}") from None
                 design = player.design(index, band)
-                glides = design.shape == old.design.shape
-                slot = old.slot if glides else Slot(design, player.channels)
-                if player.amend(index, old, Entry(slot, design)):
+                new = _routing.succeed(old, design, player.channels, player.glide_frames)
+                if player.amend(index, old, new):
                     return
 
     def set_bands(self, bands: Iterable[Band]) -> None:
@@ -177,7 +176,8 @@ class Equalizer:
         player = self._player
         designs = _units.design_all(as_bands(bands), self.sample_rate, self.channels, player.drop)
         with self._control:
-            player.publish(_routing.replan(player.plan, designs, player.channels))
+            plan = _routing.replan(player.plan, designs, player.channels, player.glide_frames)
+            player.publish(plan)
 
     def reset(self) -> None:
         """Forget the audio so far, finish any glide at once, and zero the counts."""
@@ -219,7 +219,9 @@ class Equalizer:
         try:
             if state["version"] != _PICKLE_VERSION:
                 raise ValueError(f"its version is {state['version']!r}, not {_PICKLE_VERSION}")
-            fresh = Equalizer([], *state["arguments"], drop_above_nyquist=state["drop_above_nyquist"])
+            fresh = Equalizer(
+                [], *state["arguments"], drop_above_nyquist=state["drop_above_nyquist"]
+            )
             fresh._player.restore(state)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise ValueError(f"this pickled Equalizer cannot be read: {error!r}") from error

@@ -7,6 +7,9 @@ from typing import NamedTuple, TypeAlias
 from . import _core
 from ._units import Design, active_channels
 
+_LEAP = 4  # two octaves
+_NARROW = 0.4**0.125  # poles with a Q above 2.5, as the eighth root of their damping
+
 
 class Slot:
     """A running filter. Once it is handed over, only the audio thread touches it."""
@@ -36,30 +39,46 @@ Plan: TypeAlias = tuple[Entry, ...]
 Route: TypeAlias = Sequence[Slot | str]  # with _core's FORK, SWAP and JOIN
 
 
+def _chirps(old: Design, new: Design) -> bool:
+    """Whether a glide would drag a narrow band's ringing across the spectrum as a whistle."""
+    start, end = (vars(design.band).get("freq", 1) for design in (old, new))
+    if new.is_dropped or 1 / _LEAP <= end / start <= _LEAP:
+        return False
+    return bool(min(old.coefficients[:, 1].min(), new.coefficients[:, 1].min()) < _NARROW)
+
+
+def succeed(old: Entry | None, design: Design, channels: int, glide_frames: int) -> Entry:
+    """The entry for `design`: in the slot of `old` if that can glide there, or else in a new one."""
+    if (
+        not old
+        or old.design.shape != design.shape
+        or (glide_frames and _chirps(old.design, design))
+    ):
+        return Entry(Slot(design, channels), design)
+    return Entry(old.slot, design)
+
+
 def _pair(
     old: Sequence[Entry], new: Sequence[Design], keys: Sequence[Callable[[Design], Hashable]]
-) -> list[Slot | None]:
-    """The slot that each new design inherits, in order: by the first key, then by the next."""
+) -> list[Entry | None]:
+    """The entry that each new design follows, in order: by the first key, then by the next."""
     if not keys:
         return [None] * len(new)
     matcher = difflib.SequenceMatcher(
         None, [keys[0](entry.design) for entry in old], list(map(keys[0], new)), autojunk=False
     )
-    slots: list[Slot | None] = []
+    paired: list[Entry | None] = []
     for tag, i, i_end, j, j_end in matcher.get_opcodes():
-        if tag == "equal":
-            slots += [entry.slot for entry in old[i:i_end]]
-        else:
-            slots += _pair(old[i:i_end], new[j:j_end], keys[1:])
-    return slots
+        paired += old[i:i_end] if tag == "equal" else _pair(old[i:i_end], new[j:j_end], keys[1:])
+    return paired
 
 
-def replan(old: Sequence[Entry], new: Sequence[Design], channels: int) -> Plan:
+def replan(old: Plan, new: Sequence[Design], channels: int, glide_frames: int) -> Plan:
     """Unchanged bands keep their slot, then bands of the same shape do; the rest start afresh."""
-    slots = _pair(old, new, [lambda design: design.band, lambda design: design.shape])
+    paired = _pair(old, new, [lambda design: design.band, lambda design: design.shape])
     return tuple(
-        Entry(slot or Slot(design, channels), design)
-        for slot, design in zip(slots, new, strict=True)
+        succeed(entry, design, channels, glide_frames)
+        for entry, design in zip(paired, new, strict=True)
     )
 
 

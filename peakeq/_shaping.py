@@ -44,7 +44,9 @@ def _levels(
         leak_db = min(0.1, (range_db - ripple_db) / 4) if leak_db is None else leak_db
         leak_db = _checks.number("Shaping leak_db", leak_db, _LEAST_DB, range_db, " dB")
     elif leak_db is not None:
-        raise ValueError(f"Shaping leak_db is for cheby2 and ellip; {family} falls steadily to 0 dB")
+        raise ValueError(
+            f"Shaping leak_db is for cheby2 and ellip; {family} falls steadily to 0 dB"
+        )
     if ripple_db + (leak_db or 0) > range_db - _LEAST_DB:
         raise ValueError(
             f"Shaping levels are out of order: ripple_db ({ripple_db:g}) plus leak_db "

@@ -68,8 +68,12 @@ def _reflectance(junctions: list[Floats], delay: NDArray[np.complex128]) -> Any:
 
 def _verify(ts: Prototype, K: float, junctions: list[Floats], t0: float) -> None:
     """Compare the rounded network with Ts itself, at every resonance and well around them."""
-    resonances = np.abs(np.concatenate([np.roots(np.array(d[::-1], float)) for d in (ts.d1, ts.d2)]))
-    s = 1j * np.concatenate([resonances, np.geomspace(resonances.min() / 9, resonances.max() * 9, 16)])
+    resonances = np.abs(
+        np.concatenate([np.roots(np.array(d[::-1], float)) for d in (ts.d1, ts.d2)])
+    )
+    s = 1j * np.concatenate(
+        [resonances, np.geomspace(resonances.min() / 9, resonances.max() * 9, 16)]
+    )
     S = -_reflectance(junctions, (1 - K * s) / (1 + K * s))
     wanted = np.array([complex(ts.at(mp.mpc(point))) for point in s.tolist()])
     error = np.abs((t0 + S) / (1 + t0 * S) / wanted - 1).max()

@@ -41,11 +41,12 @@ cdef inline void adaptor_loop(
         # Up the chain. Each upper port is reflection-free, so no wave from above is needed yet.
         for j in range(count - 1, -1, -1):
             up[j] = scatter(junctions[j].S[0], up[j + 1], state[j], delays, j == count - 1)
-        # The two-port adaptor, whose multiplier is all that gain changes.
+        # The two-port adaptor, whose multiplier is all that gain changes. It sends out
+        # a2 + m (a1 - a2) and sends down a1 + m (a1 - a2), arranged so that m = 1 alters no bit.
         a1 = net.waves[t]
-        d = splat(net.m[t]) * (a1 - up[0])
-        net.waves[t] = up[0] + d
-        down = a1 + d
+        d = splat(net.m[t] - 1) * (a1 - up[0])
+        net.waves[t] = a1 + d
+        down = ((a1 + a1) - up[0]) + d
         # Down the chain and into the delays.
         for j in range(count):
             for i in range(1 + delays):

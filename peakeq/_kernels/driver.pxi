@@ -111,21 +111,24 @@ cdef void run_steps(const Job* job, Strip* strips, int strip_count) noexcept nog
 
 cdef void recover(Job* job, Strip* strip) noexcept nogil:
     """Restart a channel whose filters overflowed float64. It would stay NaN for good."""
-    cdef Py_ssize_t c, i, section, size
+    cdef Py_ssize_t c, i, section, size = strip.frames * strip.width, before
     cdef const Step* step
+    # Narrower samples overflow only under a gain so huge that it lasts to the final frame.
+    i = 0 if job.source.sample_type == FLOAT64 else size - strip.width
+    if sum_is_finite(strip.data + i, size - i):
+        return
     for c in range(strip.width):
-        if isfinite(strip.data[(strip.frames - 1) * strip.width + c]):
-            continue
-        job.overflows += 1
-        for i in range(job.step_count):
+        before = job.overflows
+        for i in range(strip.frames):
+            if not isfinite(strip.data[i * strip.width + c]):
+                strip.data[i * strip.width + c] = 0
+                job.overflows += 1
+        for i in range(job.step_count if job.overflows > before else 0):
             step = job.steps[i]
             size = 4 if step.kind == BODE else 2
             for section in range(step.count):
                 memset(step.state + (section * job.channels + strip.channel + c) * size,
                        0, size * sizeof(double))
-        for i in range(strip.frames):
-            if not isfinite(strip.data[i * strip.width + c]):
-                strip.data[i * strip.width + c] = 0
 
 
 cdef void run(Job* job) noexcept nogil:

@@ -1,0 +1,91 @@
+"""The still kernels against SciPy, on every instruction set."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import scipy.signal
+from hypothesis import given
+from hypothesis import strategies as st
+from signals import RATE, assert_close, by_scipy, db, in_blocks, noise, random_peaks, tone
+
+import peakeq as pq
+from peakeq import _core
+
+
+@pytest.mark.parametrize("sections", [*range(41), 64, 65, 130])
+def test_matches_scipy_for_every_size(every_instruction_set, sections):
+    bands, x = random_peaks(sections, seed=sections), noise(17, 2200)
+    expected = by_scipy(bands, x)
+    rng = np.random.default_rng(sections)
+    for channels in range(1, 18):
+        sizes = [*rng.integers(0, 20, 6), *rng.integers(20, 300, 2), 1025 + channels]
+        y = in_blocks(pq.Equalizer(bands, RATE, channels), x[:channels], sizes)
+        assert_close(y, expected[:channels])
+
+
+@given(st.data())
+def test_each_channel_gets_its_own_bands(every_instruction_set, data):
+    channels = data.draw(st.integers(1, 11))
+    chosen = st.none() | st.sets(st.integers(0, channels - 1), min_size=1)
+    kinds = st.sampled_from(
+        [
+            lambda **k: pq.Gain(-3, **k),
+            lambda **k: pq.HighPass(80, order=5, **k),
+            lambda **k: pq.FlatTop(900, 5, 2, **k),
+            lambda **k: pq.LowShelf(200, -4, **k),
+            lambda **k: pq.Bode(pq.Shaping.bell(2000, 5000), 5, **k),
+        ]
+    )
+    bands = [
+        kind(channels=c) for kind, c in data.draw(st.lists(st.tuples(kinds, chosen), max_size=8))
+    ]
+    x, eq = noise(channels, 400), pq.Equalizer(bands, RATE, channels)
+    y = in_blocks(eq, x, data.draw(st.lists(st.integers(1, 150), min_size=1, max_size=4)))
+    assert_close(y, by_scipy(bands, x))
+    assert_close(y[-1], scipy.signal.sosfilt(eq.sos(channels - 1), x[-1]))
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize(
+    "signal", [noise(192_000), tone(20, 192_000, 192_000)], ids=["noise", "tone"]
+)
+def test_float32_stays_145_db_above_its_error(every_instruction_set, channels, signal):
+    x, band = np.tile(signal.astype(np.float32), (channels, 1)), pq.Peak(20, 12, 4)
+    exact = scipy.signal.sosfilt(band.sos(192_000).astype(np.longdouble), x)
+    y = pq.apply(x, [band], 192_000)
+    assert y.dtype == np.float32
+    assert db(np.linalg.norm(exact) / np.linalg.norm(y - exact)) > 145
+
+
+@pytest.mark.parametrize(
+    "band",
+    [pq.Peak(20, 12, 4), pq.HighPass(10), pq.LowPass(10), pq.Peak(95_980, 12, 4), pq.Notch(50, 30)],
+    ids=repr,
+)
+@pytest.mark.parametrize("channels", [1, 2])
+def test_poles_beside_the_unit_circle_keep_their_accuracy(every_instruction_set, band, channels):
+    x = noise(channels, 100_000) + tone(band.freq, 100_000, 192_000) + 0.5
+    y = in_blocks(pq.Equalizer([band], 192_000, channels), x, [1, 64, 5000])
+    assert_close(y, by_scipy([band], x, 192_000))
+
+
+def test_any_stable_sections_run(every_instruction_set):
+    sos = scipy.signal.ellip(8, 1, 80, [300, 3400], "bandpass", fs=RATE, output="sos")
+    x = noise(3, 3000)
+    assert_close(pq.apply(x, [pq.Sections(2 * sos)], RATE), scipy.signal.sosfilt(sos, x))
+
+
+@pytest.mark.parametrize("cap", [*_core.USABLE, "neon"])
+def test_environment_caps_the_instruction_set(cap):
+    run = subprocess.run(
+        [sys.executable, "-m", "peakeq", "--version"],
+        env={**os.environ, "PEAKEQ_SIMD": cap},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert (cap if cap in _core.USABLE else _core.USABLE[-1]) in run.stdout
+    assert ("ignored" in run.stderr) == (cap not in _core.USABLE)
