@@ -22,6 +22,8 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         temporary.touch(0o666 if permissions is None else 0o600, exist_ok=False)
         yield temporary
         if permissions is not None:
+            with temporary.open("r+b") as written:  # a power cut must not cost both versions
+                os.fsync(written.fileno())
             with contextlib.suppress(OSError):  # some file systems have none
                 temporary.chmod(permissions)
         temporary.replace(target)

@@ -28,6 +28,8 @@ _CONTAINERS = {
 EXTENSIONS = frozenset(_CONTAINERS)
 
 _LOSSY = {"VORBIS", "OPUS", "MPEG_LAYER_I", "MPEG_LAYER_II", "MPEG_LAYER_III"}
+# Integers of 33 to 64 bits in WAV, and the widths at which libsndfile's ALAC encoder damages audio.
+_READ_ONLY = {"PCM_WIDE", "ALAC_20", "ALAC_24", "ALAC_32"}
 _BITS = {
     **dict.fromkeys(("PCM_S8", "PCM_U8", "DPCM_8"), 8),
     **dict.fromkeys(("PCM_24", "ALAC_24", "DWVW_24"), 24),
@@ -65,6 +67,8 @@ def choose(source: Info, extension: str, sample_type: str | None) -> Info:
     subtype = next((name for name in wanted if _holds(container, name)), None)
     if subtype is None:
         raise ValueError(f"{container} cannot hold {sample_type or source.subtype} samples")
+    if subtype == "VORBIS" and (source.sample_rate > 200_000 or source.channels > 255):
+        raise ValueError("Vorbis holds up to 255 channels at up to 200,000 Hz")  # or it crashes
     metadata = source.metadata if same else b""
     return dataclasses.replace(source, container=container, subtype=subtype, metadata=metadata)
 
@@ -75,7 +79,7 @@ def _nearest(subtype: str, same_container: bool) -> list[str]:
     plain = [name for names in SAMPLE_TYPES.values() for name in names]
     plain.sort(key=lambda name: (bits(name) < needed, abs(bits(name) - needed)))
     portable = subtype in ("ULAW", "ALAW") or (same_container and subtype not in _LOSSY)
-    return [subtype, *plain] if portable and subtype != "PCM_WIDE" else plain
+    return [subtype, *plain] if portable and subtype not in _READ_ONLY else plain
 
 
 def is_plain_wav(container: str, subtype: str) -> bool:

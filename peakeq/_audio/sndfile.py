@@ -19,8 +19,7 @@ from .stream import Block, Info, Source, Write, truncation
 
 _UNKNOWN_LENGTH = 1 << 62
 _UPDATE_HEADER_NOW = 0x1060
-# libsndfile shortens a length that runs past the end of the file, and says so only in its log.
-_SHORTENED = re.compile(r"^ *(?:data|SSND|Data Size|riff) *: (\d+) \(should be (\d+)\)", re.M)
+_MADE_UP_SIZE = 0x7F00_0000  # from here up, as programs write them to pipes
 # Ogg orders surround channels differently from WAV and FLAC: where each of theirs is in Ogg.
 _OGG_ORDER = {
     3: [0, 2, 1],
@@ -68,8 +67,7 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 frames = sound.frames if sound.frames < _UNKNOWN_LENGTH else None
                 layout = sound.samplerate, sound.channels, frames, sound.format, sound.subtype
                 info = Info(*layout, sound.copy_metadata(), tags.extract(file, sound.format))
-            if info.container == "OGG" and _is_chained(file):
-                raise ValueError("a chain of Ogg streams cannot be read: pipe it in from FFmpeg")
+                whole = _ogg_is_whole(file) if sound.format == "OGG" else _log_is_clean(sound)
             if info.container == "MP3" and not _states_length(file):
                 # libsndfile would stop at its guess of the length, which it makes only for files.
                 info = dataclasses.replace(info, frames=None)
@@ -79,16 +77,30 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
             else:
                 sound = stack.enter_context(_open(file))
         notes: list[str] = []
-        yield Source(info, _blocks(sound, info, notes), notes)
+        yield Source(info, _blocks(sound, info, whole, notes), notes)
 
 
-def _is_chained(file: IO[bytes]) -> bool:
-    """Whether the last Ogg page has another serial number than the first."""
+def _log_is_clean(sound: _Sequential) -> bool:
+    """libsndfile shortens a length that runs past the end of the file, and only logs it."""
+    log = sound.extra_info
+    sizes = re.findall(r"^ *(?:data|SSND|Data Size|riff) *: (\d+) \(should be (\d+)\)", log, re.M)
+    cut = any(int(found) + 1 < int(stated) < _MADE_UP_SIZE for stated, found in sizes)
+    return not cut and "be a truncated file" not in log
+
+
+def _ogg_is_whole(file: IO[bytes]) -> bool:
+    """Whether the last page is complete and ends the stream. A chain of streams is refused."""
     file.seek(14)
-    first = file.read(4)
+    serial = file.read(4)
     file.seek(max(file.seek(0, os.SEEK_END) - (1 << 16), 0))
-    serials = re.findall(rb"OggS\0[\0-\7].{8}(.{4})", file.read(), re.DOTALL)
-    return bool(serials) and serials[-1] != first
+    tail = file.read()
+    page = tail[max(tail.rfind(b"OggS\0"), 0) :]
+    if len(page) < 27 or not page.startswith(b"OggS"):
+        return False
+    if page[14:18] != serial:
+        raise ValueError("a chain of Ogg streams cannot be read: pipe it in from FFmpeg")
+    body = 27 + page[26]
+    return bool(page[5] & 4) and len(page) >= body + sum(page[27:body])
 
 
 def _states_length(mp3: IO[bytes]) -> bool:
@@ -120,7 +132,7 @@ def _piped(file: IO[bytes]) -> Iterator[int]:
         raise errors[0]
 
 
-def _blocks(sound: _Sequential, info: Info, notes: list[str]) -> Iterator[Block]:
+def _blocks(sound: _Sequential, info: Info, whole: bool, notes: list[str]) -> Iterator[Block]:
     buffer, done = np.empty((info.block_frames, info.channels)), 0
     order = _channel_order(info)
     cut_short = False
@@ -137,12 +149,9 @@ def _blocks(sound: _Sequential, info: Info, notes: list[str]) -> Iterator[Block]
             break
         done += len(block)
         yield block if order is None else block.take(order, axis=1)
-    log = sound.extra_info
-    if done < (info.frames or 0) or cut_short:
+    if done < (info.frames or 0):
         notes.append(truncation(done, info.frames))
-    elif re.search("truncated|lacks an end-of-stream|ended unexpectedly", log) or any(
-        int(found) + 1 < int(stated) < 0x7F00_0000 for stated, found in _SHORTENED.findall(log)
-    ):
+    elif cut_short or not whole:
         notes.append(truncation(done, None))
 
 
@@ -203,7 +212,7 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
 
     def finish() -> None:
         sound = opened.result()
-        if not frames:  # FLAC and MP3 would otherwise be left without a header
+        if not frames and info.container in ("FLAC", "MP3"):  # else they are left with no header
             soundfile._snd.sf_command(sound._file, _UPDATE_HEADER_NOW, soundfile._ffi.NULL, 0)
         sound.close()
 

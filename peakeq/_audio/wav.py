@@ -164,12 +164,14 @@ class Reader:
         first = word - (word - width) * (self._order == "<")
         words = np.ndarray(block.size, f"{self._order}{kind}{word}", raw, first, (width,))
         align, done, spare = width * info.channels, 0, 0
-        while not spare and done != expected:
+        room = memoryview(raw)[word:]
+        while done != expected:
             wanted = len(block) if expected is None else min(len(block), expected - done)
-            got = self._file.readinto(memoryview(raw)[word : word + wanted * align])
-            frames, spare = divmod(got, align)
-            if not frames:
+            # One read takes what a pipe has, so that a live stream is not held up.
+            if not (data := self._file.read1(wanted * align - spare)):
                 break
+            room[spare : spare + len(data)] = data
+            frames, spare = divmod(spare + len(data), align)
             done += frames
             samples, out = words[: frames * info.channels], block[:frames].reshape(-1)
             with np.errstate(invalid="ignore"):  # a signalling NaN
@@ -178,6 +180,7 @@ class Reader:
                 out -= 128
             if kind != "f":
                 out *= 2.0 ** (1 - 8 * word)
+            room[:spare] = room[frames * align :][:spare]
             yield block[:frames]
         if done < (expected or 0) or spare > 1:  # one spare byte is padding
             self._notes.append(truncation(done, expected))
@@ -193,6 +196,7 @@ def writing(file: IO[bytes], info: Info, *, rewind: bool) -> Iterator[Write]:
         nonlocal frames
         frames += len(samples)
         file.write(_encode(samples.reshape(-1), code, width).data)
+        file.flush()
 
     # Room for RF64's sizes is left unless the length is known to fit without them.
     bound = _UNKNOWN if info.frames is None else info.frames * info.channels * width
@@ -213,10 +217,13 @@ def _encode(samples: NDArray[Any], code: int, width: int) -> NDArray[Any]:
     if width == 1:
         return np.asarray(samples + 128, np.uint8)
     if width == 3:
-        packed = np.empty(len(samples), [("low", "<u2"), ("high", "u1")])
-        packed["low"] = samples
-        packed["high"] = samples >> 16
-        return packed.view(np.uint8)
+        # Whole words are stored 3 bytes apart. Each ends in the first byte of the next, so they
+        # agree where they overlap.
+        words = samples & 0xFF_FFFF
+        words[:-1] |= samples[1:] << 24
+        packed = np.empty(3 * len(words) + 1, np.uint8)
+        np.ndarray(len(words), "<i4", packed, 0, (3,))[:] = words
+        return packed[:-1]
     return samples.astype(f"<i{width}", copy=False)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 import signal
 import sys
 import threading
@@ -44,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 128 + number
     except messages.EXPECTED as error:
         messages.fail(error)
+        if argv is None and isinstance(error, OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the last flush would fail again
         return 2 if isinstance(error, UsageError) else 1
 
 

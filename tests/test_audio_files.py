@@ -1,0 +1,318 @@
+"""What `peakeq apply` keeps of a file, and how it rounds."""
+
+import io
+import json
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io.wavfile
+import soundfile as sf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from peakeq._audio import wav
+from peakeq._audio.stream import Info
+from peakeq._cli import main
+
+needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="FFmpeg is not installed")
+needs_sox = pytest.mark.skipif(not shutil.which("sox"), reason="SoX is not installed")
+
+SCIPY_DATA = Path(scipy.io.__file__).parent / "tests" / "data"
+SCIPY_FILES = [
+    path
+    for path in sorted(SCIPY_DATA.glob("*.wav"))
+    if not re.search("early-eof|incomplete|inconsistent", path.name)
+]
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def apply(line):
+    return main(["apply", *line.split()])
+
+
+def noise(frames, channels=2, level=0.5):
+    return np.random.default_rng(1).uniform(-level, level, (frames, channels))
+
+
+def run(line, data=None):
+    words = line.split()
+    program = [sys.executable, "-m", "peakeq"] if words[0] == "peakeq" else words[:1]
+    return subprocess.run(program + words[1:], input=data, capture_output=True, check=True)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 40_001])
+@pytest.mark.parametrize(
+    ("container", "subtype"),
+    [
+        *(("WAV", s) for s in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW")),
+        *((c, "PCM_24") for c in ("WAVEX", "RF64", "W64", "AIFF", "CAF", "AU")),
+        ("AIFF", "PCM_S8"),
+        ("AIFF", "PCM_32"),
+        ("CAF", "ALAC_16"),
+    ],
+)
+def test_no_bands_change_no_bit(container, subtype, frames, capsys):
+    audio = noise(frames, level=1)
+    audio[:1] = (-1, 1)
+    sf.write("in", audio, 44_100, subtype, format=container)
+    assert apply("in out") == 0
+    info = sf.info("out")
+    assert (info.format, info.subtype, info.samplerate) == (container, subtype, 44_100)
+    np.testing.assert_array_equal(sf.read("out")[0], sf.read("in")[0], strict=True)
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("path", SCIPY_FILES, ids=lambda path: path.name)
+def test_scipy_wav_files_come_through(path, capsys):
+    if "ulaw" in path.name:
+        expected, rate = sf.read(path)
+    else:
+        with warnings.catch_warnings(action="ignore", category=scipy.io.wavfile.WavFileWarning):
+            rate, stored = scipy.io.wavfile.read(path)
+        full_scale = 1 if stored.dtype.kind == "f" else 2.0 ** (8 * stored.itemsize - 1)
+        expected = stored / full_scale - (stored.dtype.kind == "u")
+    assert main(["apply", str(path), "out.wav"]) == 0
+    np.testing.assert_array_equal(sf.read("out.wav")[0], expected)
+    assert sf.info("out.wav").samplerate == rate
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "subtype", "arguments", "expected"),
+    [
+        ("in.wav", "FLOAT", "out.flac", "PCM_24"),
+        ("in.wav", "PCM_U8", "out.flac", "PCM_S8"),
+        ("in.flac", "PCM_S8", "out.wav", "PCM_U8"),
+        ("in.flac", "PCM_24", "out.flac", "PCM_24"),
+        ("in.caf", "ALAC_24", "out.caf", "PCM_24"),
+        ("in.wav", "ULAW", "out.flac", "PCM_16"),
+        ("in.mp3", None, "out.wav", "PCM_16"),
+        ("in.mp3", None, "out.mp3", "MPEG_LAYER_III"),
+        ("in.ogg", "OPUS", "out.ogg", "OPUS"),
+        ("in.wav", "PCM_16", "out.ogg", "VORBIS"),
+        ("in.wav", "PCM_16", "out.wav --sample-type float32", "FLOAT"),
+    ],
+)
+def test_sample_type_is_the_nearest_that_fits(name, subtype, arguments, expected, capsys):
+    tone = 0.5 * np.sin(np.arange(5000) / 10)
+    sf.write(name, tone, 48_000, subtype)
+    assert apply(f"{name} {arguments}") == 0
+    assert sf.info(arguments.split()[0]).subtype == expected
+    result = sf.read(arguments.split()[0])[0]
+    assert result.shape == tone.shape
+    assert np.std(result - tone) < 0.02
+    assert capsys.readouterr().err == ""
+
+
+def test_rate_that_would_crash_the_vorbis_encoder_is_refused(capsys):
+    sf.write("in.wav", noise(10), 384_000)
+    assert apply("in.wav out.ogg") == 1
+    assert "200,000 Hz" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("target", ["wav", "flac", "ogg", "mp3"])
+@pytest.mark.parametrize("source", ["wav", "flac", "ogg", "mp3"])
+def test_tags_are_kept(source, target):
+    tags = {"title": "Café", "artist": "Someone", "album": "Odd", "tracknumber": "3"}
+    with sf.SoundFile(f"in.{source}", "w", 44_100, 2) as file:
+        for name, text in tags.items():
+            setattr(file, name, text)
+        file.write(noise(3000, level=0.1))
+    with sf.SoundFile(f"in.{source}") as file:
+        before = file.copy_metadata()
+    assert apply(f"in.{source} out.{target}") == 0
+    with sf.SoundFile(f"out.{target}") as file:
+        assert {name: getattr(file, name) for name in tags} == {name: before[name] for name in tags}
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize("kind", ["flac", "mp3"])
+def test_cover_art_and_unusual_tags_are_kept(kind):
+    sf.write("in.wav", noise(9000, level=0.1), 44_100)
+    Path("cover.ppm").write_bytes(b"P6 2 2 255 " + bytes(12))
+    picture = "-i cover.ppm -map 0 -map 1 -c:v png -disposition:v attached_pic"
+    run(f"ffmpeg -i in.wav {picture} -metadata composer=Satie in.{kind}")
+    assert apply(f"in.{kind} out.{kind}") == 0
+    probe = json.loads(run(f"ffprobe -of json -show_format -show_streams out.{kind}").stdout)
+    assert probe["format"]["tags"]["composer"] == "Satie"
+    assert [stream["codec_name"] for stream in probe["streams"]] == [kind, "png"]
+    assert len(run(f"ffmpeg -xerror -i out.{kind} -f s16le -").stdout) == 9000 * 4
+
+
+def test_wav_keeps_chunks_after_the_audio_and_its_speaker_layout():
+    sf.write("in.wav", noise(100, 6), 48_000, format="WAVEX")
+    chunk = b"iXML" + struct.pack("<I", 5) + b"<a/>\n\0"
+    original = Path("in.wav").read_bytes() + chunk
+    Path("in.wav").write_bytes(b"RIFF" + struct.pack("<I", len(original) - 8) + original[8:])
+    assert apply("in.wav out.wav") == 0
+    result = Path("out.wav").read_bytes()
+    assert chunk in result
+    assert result[12:60] == original[12:60]  # the format chunk
+    assert sf.info("out.wav").frames == 100
+
+
+@needs_ffmpeg
+def test_surround_channels_keep_their_speakers_in_ogg():
+    cycles = [8, 10, 12, 14, 16, 18]
+    audio = 0.3 * np.sin(2 * np.pi * np.outer(np.arange(9600) / 9600, cycles))
+    sf.write("in.wav", audio, 48_000)
+    assert apply("in.wav out.ogg") == apply("out.ogg back.wav") == 0
+    decoded = np.frombuffer(run("ffmpeg -i out.ogg -f f64le -").stdout).reshape(-1, 6)
+    for result in decoded, sf.read("back.wav")[0]:
+        assert abs(np.fft.rfft(result, axis=0)).argmax(axis=0).tolist() == cycles
+
+
+def test_wav_past_4_gb_gets_an_rf64_header():
+    frames, file = 1 << 30, io.BytesIO()
+    with wav.writing(file, Info(48_000, 2, frames, "WAV", "PCM_24"), rewind=False):
+        pass
+    magic, _, _, ds64, _, _, size, count = struct.unpack_from("<4sI4s4sIQQQ", file.getvalue())
+    assert (magic, ds64, size, count) == (b"RF64", b"ds64", 6 * frames, frames)
+
+
+def test_integers_are_rounded_to_nearest_and_saturated(capsys):
+    steps = np.array([0.4, 0.6, -0.4, -0.6, 32767.4, 32767.6, -32768.4, -99999])
+    sf.write("in.wav", steps / 32768, 8000, "DOUBLE")
+    for name in "out.wav", "out.flac":
+        assert apply(f"in.wav {name} --sample-type int16") == 0
+        expected = [0, 1, 0, -1, 32767, 32767, -32768, -32768]
+        assert sf.read(name, dtype="int16")[0].tolist() == expected
+        assert "2 samples clipped" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("option", ["", "--dither"])
+def test_suggested_gain_is_just_enough(option, capsys):
+    sf.write("in.wav", noise(5000), 8000)
+    line = f"in.wav out.wav --overwrite --band peak:1000,15,1 {option}"
+    assert apply(line) == 0
+    gain = float(re.search(r"--band gain:(\S+)", capsys.readouterr().err)[1])
+    assert apply(f"{line} --band gain:{gain}") == 0
+    assert capsys.readouterr().err == ""
+    assert apply(f"{line} --band gain:{gain + 0.11}") == 0
+    assert "clipped" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("level", [0, 0.25, 0.5])
+def test_dither_makes_the_error_independent_of_the_signal(level):
+    sf.write("in.wav", np.full(100_000, level / 32768), 8000, "DOUBLE")
+    assert apply("in.wav out.wav --sample-type int16 --dither") == 0
+    error = sf.read("out.wav", dtype="int16")[0] - level
+    assert error.mean() == pytest.approx(0, abs=0.01)
+    assert error.var() == pytest.approx(1 / 12 + 1 / 6, abs=0.01)
+
+
+def test_nan_becomes_silence_with_one_line(capsys):
+    sf.write("in.wav", [0.5, np.nan, np.inf, 2.0], 8000, "FLOAT")
+    assert apply("in.wav out.wav") == 0
+    assert sf.read("out.wav")[0].tolist() == [0.5, 0, 0, 2]
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "in.wav: 2 NaN" in line
+
+
+@pytest.mark.parametrize("kind", ["wav", "rf64", "w64", "aiff", "au", "flac", "ogg", "mp3"])
+def test_truncated_input_is_reported_and_what_is_there_is_kept(kind, capsys):
+    path = Path(f"in.{kind}")
+    sf.write(path, noise(60_000, level=0.2), 44_100)
+    whole = sf.read(path)[0]
+    path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 4])
+    assert apply(f"{path} out.wav --sample-type float32") == 0
+    assert "truncated" in capsys.readouterr().err
+    result = sf.read("out.wav")[0]
+    assert 30_000 < len(result) < 46_000
+    np.testing.assert_allclose(result, whole[: len(result)], atol=1e-6)
+
+
+def test_damage_in_the_middle_is_an_error(capsys):
+    sf.write("in.flac", noise(60_000), 44_100)
+    with open("in.flac", "r+b") as file:
+        file.seek(50_000)
+        file.write(bytes(500))
+    assert apply("in.flac out.wav") == 1
+    assert "damaged" in capsys.readouterr().err
+    assert not Path("out.wav").exists()
+
+
+def test_chained_ogg_is_refused_rather_than_cut_short(capsys):
+    for name in "a.ogg", "b.ogg":
+        sf.write(name, noise(3000), 44_100)
+    Path("in.ogg").write_bytes(Path("a.ogg").read_bytes() + Path("b.ogg").read_bytes())
+    assert apply("in.ogg out.wav") == 1
+    assert "chain" in capsys.readouterr().err
+
+
+@needs_ffmpeg
+def test_mp3_that_states_no_length_is_read_to_its_end(capsys):
+    sf.write("in.wav", np.vstack([noise(20_000, level=0.2), np.zeros((80_000, 2))]), 44_100)
+    run("ffmpeg -i in.wav -q:a 2 -write_xing 0 in.mp3")
+    assert apply("in.mp3 out.wav") == 0
+    assert sf.info("out.wav").frames == len(run("ffmpeg -i in.mp3 -f s16le -").stdout) // 4
+    assert capsys.readouterr().err == ""
+
+
+def test_recording_whose_header_was_never_finished_is_read_to_its_end():
+    sf.write("in.wav", noise(500), 8000)
+    data = Path("in.wav").read_bytes()
+    Path("open.wav").write_bytes(
+        data[:4] + struct.pack("<I", 36) + data[8:40] + bytes(4) + data[44:]
+    )
+    assert apply("open.wav out.wav") == 0
+    assert Path("out.wav").read_bytes() == data
+
+
+def test_damaged_wav_header_gives_a_result_or_a_message(capsys):
+    sf.write("in.wav", noise(20), 8000, "PCM_24", format="WAVEX")
+    original = Path("in.wav").read_bytes()
+
+    @settings(max_examples=150)
+    @given(
+        st.dictionaries(st.integers(4, 83), st.integers(0, 255), max_size=3), st.integers(0, 200)
+    )
+    def check(changes, cut):
+        data = bytes(changes.get(at, byte) for at, byte in enumerate(original))
+        Path("in.wav").write_bytes(data[: len(data) - cut])
+        Path("out.wav").unlink(missing_ok=True)
+        status = apply("in.wav out.wav")
+        failed = "error" in capsys.readouterr().err
+        assert (status, failed, Path("out.wav").exists()) in [(0, False, True), (1, True, False)]
+
+    check()
+
+
+@pytest.mark.parametrize(
+    ("producer", "option", "consumer"),
+    [
+        pytest.param(
+            "ffmpeg -i in.wav -c:a pcm_s24le -f wav -",
+            "",
+            "ffmpeg -i - -c:a pcm_s24le out.wav",
+            marks=needs_ffmpeg,
+        ),
+        pytest.param(
+            "ffmpeg -i in.wav -f flac -",
+            "--format flac",
+            "ffmpeg -i - -c:a pcm_s24le out.wav",
+            marks=needs_ffmpeg,
+        ),
+        pytest.param("sox in.wav -t wav -", "", "sox -t wav - out.wav", marks=needs_sox),
+        pytest.param(
+            "sox --ignore-length in.wav -t wav -", "", "sox -t wav - out.wav", marks=needs_sox
+        ),
+    ],
+)
+def test_pipes_change_no_bit(producer, option, consumer):
+    sf.write("in.wav", noise(70_000, 1), 48_000, "PCM_24")
+    middle = run(f"peakeq apply - - {option}", run(producer).stdout)
+    run(consumer, middle.stdout)
+    np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("in.wav")[0])
+    assert middle.stderr == b""

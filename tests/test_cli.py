@@ -1,0 +1,309 @@
+"""The commands: their options, their messages, and what they leave on disk."""
+
+import math
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.signal
+import soundfile as sf
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import peakeq as pq
+from peakeq._cli import main
+from peakeq._cli.band_syntax import parse_band
+from peakeq._presets import load_preset
+
+COMMAND = [sys.executable, "-m", "peakeq"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or ptys")
+
+
+@pytest.fixture(autouse=True)
+def audio(tmp_path, monkeypatch):
+    """The samples of in.wav, in an otherwise empty current folder."""
+    monkeypatch.chdir(tmp_path)
+    sf.write("in.wav", np.random.default_rng(2).uniform(-0.1, 0.1, (40_000, 2)), 16_000)
+    return sf.read("in.wav")[0]
+
+
+def peakeq(line):
+    return main(line.split())
+
+
+def files():
+    return {str(path): path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    ("text", "band"),
+    [
+        ("peak:1000,-3,2", pq.Peak(1000, -3, 2)),
+        ("Peak: 1e3, octaves=1, gain_db=+3", pq.Peak(1000, 3, octaves=1)),
+        ("flattop:3000,gain_db=6,q=1", pq.FlatTop(3000, 6, 1)),
+        ("flat-top:3000,6,1,0.5,calibrated=false", pq.FlatTop(3000, 6, 1, 0.5, False)),
+        ("lowshelf:100,4,slope=0.5", pq.LowShelf(100, 4, slope=0.5)),
+        ("highshelf:freq=5000,gain_db=-2", pq.HighShelf(5000, -2)),
+        ("highpass:60", pq.HighPass(60)),
+        ("lowpass:900,order=5", pq.LowPass(900, order=5)),
+        ("bandpass:900,2", pq.BandPass(900, 2)),
+        ("notch:50,30,channels=1", pq.Notch(50, 30, channels=[1])),
+        ("allpass:50,1", pq.AllPass(50, 1)),
+        ("gain:-3,channels=2+0", pq.Gain(-3, channels=[0, 2])),
+        (
+            "bode:4000-9000,gain_db=-6,order=8,family=cheby1",
+            pq.Bode(pq.Shaping.bell(4000, 9000, order=8, family="cheby1"), -6),
+        ),
+        ("bode:0-200,rv=inf", pq.Bode(pq.Shaping.low_shelf(200), rv=math.inf)),
+        (
+            "bode:8e3-inf,15,range_db=18,channels=0",
+            pq.Bode(pq.Shaping.high_shelf(8000, 18), 15, channels=[0]),
+        ),
+    ],
+)
+def test_band_text_means_the_python_band(text, band):
+    assert parse_band(text) == band
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(["peak", "flattop", "lowshelf", "highpass", "gain", "bode", ""]),
+    st.lists(
+        st.tuples(
+            st.sampled_from(["", "", "", "q=", "order=", "channels=", "rv=", "family=", "="]),
+            st.sampled_from(["1", "2", "0-9", "nan", "true", "1+x", "9" * 400])
+            | st.text(max_size=3),
+        ),
+        max_size=4,
+    ),
+)
+def test_any_band_text_is_a_band_or_a_value_error(kind, items):
+    try:
+        result = parse_band(f"{kind}:{','.join(map(''.join, items))}")
+    except ValueError as error:
+        result = error
+    assert isinstance(result, pq.Band) or str(result)
+
+
+def test_output_is_what_scipy_computes(audio):
+    Path("p.txt").write_text("Preamp: -2 dB\nChannel: R\nFilter: ON PK Fc 500 Hz Gain 4 dB Q 2\n")
+    line = "apply in.wav --band highpass:60 out.wav --preset p.txt --sample-type float64"
+    assert peakeq(line) == 0
+    high_pass = scipy.signal.butter(2, 60, "high", fs=16_000, output="sos")
+    expected = scipy.signal.sosfilt(high_pass, audio, axis=0) * 10 ** (-2 / 20)
+    expected[:, 1] = scipy.signal.sosfilt(pq.Peak(500, 4, 2).sos(16_000), expected[:, 1])
+    np.testing.assert_allclose(sf.read("out.wav")[0], expected, rtol=0, atol=1e-10)
+
+
+def test_bands_and_presets_keep_their_order():
+    assert peakeq("convert a.txt --band gain:1") == peakeq("convert b.json --band gain:3") == 0
+    assert peakeq("convert a.txt c.json --band gain:2 --preset b.json --band gain:4") == 0
+    assert load_preset("c.json") == [pq.Gain(gain_db) for gain_db in (1, 2, 3, 4)]
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "cause"),
+    [
+        ("equalise", 2, "invalid choice"),
+        ("apply in.wav", 2, "OUTPUT"),
+        ("apply in.wav out.wav --jobs 0", 2, "--jobs"),
+        ("apply in.wav out.wav --band bell:1", 2, "no band type 'bell'"),
+        ("apply in.wav out.wav --band peak:100", 2, "needs gain_db"),
+        ("apply in.wav out.wav --band peak:1k,3,1", 2, "'1k'"),
+        ("apply in.wav out.wav --band peak:100,3,1,4", 2, "too many"),
+        ("apply in.wav out.wav --band peak:100,3,1,q=2", 2, "twice"),
+        ("apply in.wav out.wav --band peak:100,3,width=2", 2, "no 'width'"),
+        ("apply in.wav out.wav --band gain:3,channels=0,1", 2, "channels=0+1"),
+        ("apply in.wav out.wav --band bode:4000", 2, "LOW-HIGH"),
+        ("apply in.wav out.wav --band gain:3,channels=2", 1, "channels"),
+        ("apply in.wav out.wav --band peak:8000,3,1", 1, "--drop-above-nyquist"),
+        ("apply in.wav out.wav --preset none.txt", 1, "none.txt: No such file"),
+        ("apply none.wav out.wav", 1, "none.wav: No such file"),
+        ("apply old.txt out.wav", 1, "not audio"),
+        ("apply in.wav none/out.wav", 1, "out.wav: No such file"),
+        ("apply in.wav out.m4a", 1, ".m4a"),
+        ("apply in.wav out.flac --sample-type float32", 1, "float32"),
+        ("apply in.wav out.wav --format flac", 2, "contradicts"),
+        ("apply in.wav old.wav", 1, "--overwrite"),
+        ("apply in.wav ./in.wav --overwrite", 1, "also an input"),
+        ("apply in.wav . --overwrite", 1, "also an input"),
+        ("apply in.wav old.wav out.wav", 2, "folder"),
+        ("apply in.wav ./in.wav out", 2, "both"),
+        ("convert new.txt", 2, "input"),
+        ("convert old.txt --band gain:1", 1, "--overwrite"),
+        ("convert old.txt old.txt --overwrite", 1, "also an input"),
+        ("convert new.txt --band flattop:1000,3,1", 1, "--sample-rate"),
+        ("plot -o out.png", 2, "nothing to draw"),
+        ("plot -o out.png --band gain:1 --shaping", 2, "Bode"),
+        ("plot -o old.txt --band gain:1", 1, "--overwrite"),
+    ],
+)
+def test_mistake_gets_one_line_and_changes_no_file(line, status, cause, capsys):
+    Path("old.wav").write_text("precious")
+    Path("old.txt").write_text("Preamp: -1 dB\n")
+    before = files()
+    assert peakeq(line) == status
+    (message,) = capsys.readouterr().err.splitlines()
+    assert cause in message
+    assert files() == before
+
+
+def test_preset_warning_is_one_line(capsys):
+    Path("p.txt").write_text("Filter: ON LS Fc 100 Hz Gain 4 dB Q 0.7\n")
+    assert peakeq("apply in.wav a.wav --preset p.txt") == 0
+    (message,) = capsys.readouterr().err.splitlines()
+    assert "--shelf-freq" in message
+    assert peakeq("apply in.wav b.wav --preset p.txt --shelf-freq corner") == 0
+    assert capsys.readouterr().err == ""
+    assert files()["a.wav"] != files()["b.wav"]
+
+
+def test_bands_above_nyquist_are_left_out_on_request(capsys):
+    assert peakeq("apply in.wav a.wav --band highpass:99") == 0
+    above = "--band peak:9000,3,1 --band bode:7000-9000,3 --drop-above-nyquist"
+    assert peakeq(f"apply in.wav b.wav --band highpass:99 {above}") == 0
+    assert "left out 2 of 3 bands" in capsys.readouterr().err
+    assert files()["a.wav"] == files()["b.wav"]
+
+
+@pytest.mark.parametrize(
+    ("band", "peak_db"), [("peak:1234,9,5000,channels=1", 9), ("lowshelf:90,6", 6), ("gain:-3", 0)]
+)
+def test_headroom_is_the_peak_of_the_curve(band, peak_db):
+    line = f"--band {band} --sample-type float64"
+    assert peakeq(f"apply in.wav a.wav {line}") == 0
+    assert peakeq(f"apply in.wav b.wav {line} --headroom") == 0
+    lowered_db = 20 * np.log10(sf.read("a.wav")[0].std() / sf.read("b.wav")[0].std())
+    assert lowered_db == pytest.approx(peak_db, abs=1e-3)
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_one_bad_file_does_not_stop_the_rest(jobs, audio, capsys):
+    Path("album").mkdir()
+    Path("album/a.wav").write_text("not audio")
+    Path("album/notes.txt").write_text("not audio, and not named as audio")
+    sf.write("album/b.aiff", audio[:, 0], 8000)
+    assert peakeq(f"apply album in.wav out --format flac --jobs {jobs}") == 1
+    assert sorted(os.listdir("out")) == ["b.flac", "in.flac"]
+    np.testing.assert_array_equal(sf.read("out/b.flac")[0], audio[:, 0])
+    np.testing.assert_array_equal(sf.read("out/in.flac")[0], audio)
+    assert "1 of 3 files failed" in capsys.readouterr().err
+
+
+@posix_only
+def test_overwrite_follows_a_link_and_keeps_permissions():
+    Path("old.wav").touch(0o640)
+    Path("link.wav").symlink_to("old.wav")
+    mode = Path("old.wav").stat().st_mode
+    assert peakeq("apply in.wav link.wav --overwrite") == 0
+    assert Path("link.wav").is_symlink()
+    assert Path("old.wav").stat().st_mode == mode
+    assert files()["old.wav"] == files()["in.wav"]
+
+
+@posix_only
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg", "mp3"])
+def test_full_disk_leaves_the_old_output(kind, capsys):
+    import resource
+
+    assert peakeq(f"apply in.wav out.{kind}") == 0
+    before, limits = files(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before[f"out.{kind}"]) - 20, limits[1]))
+    try:
+        status = peakeq(f"apply in.wav out.{kind} --overwrite")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert status == 1
+    assert capsys.readouterr().err == f"peakeq: error: out.{kind}: File too large\n"
+    assert files() == before
+
+
+@posix_only
+@pytest.mark.parametrize(("name", "output"), [("SIGINT", "out.flac"), ("SIGTERM", "out.wav")])
+def test_signal_leaves_no_partial_file(name, output):
+    before, number = files(), getattr(signal, name)
+    with subprocess.Popen(
+        [*COMMAND, "apply", "-", output],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(before["in.wav"][:-1000])
+        process.stdin.flush()
+        while len(os.listdir()) == 1 and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(number)
+        assert len(process.stderr.readlines()) == 1
+    assert process.returncode in (-number, 128 + number)
+    assert files() == before
+
+
+@posix_only
+def test_pipe_is_live_and_a_closed_one_gets_one_line():
+    data, pipe = files()["in.wav"], subprocess.PIPE
+    command = [*COMMAND, "apply", "-", "-"]
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as process:
+        for start, stop, ready in (0, 447, 444), (447, 451, 4):  # each ends inside a frame
+            process.stdin.write(data[start:stop])
+            process.stdin.flush()
+            assert process.stdout.read(ready) == data[stop - 3 - ready : stop - 3]
+        process.stdout.close()
+        process.stdin.write(data[451:900])
+        process.stdin.close()
+        assert process.stderr.read() == b"peakeq: error: standard output: Broken pipe\n"
+    assert process.returncode == 1
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_bar_is_for_terminals_only(terminal, monkeypatch, capsys):
+    monkeypatch.setattr("peakeq._cli.messages._BAR_DELAY", -1)
+    monkeypatch.setattr("tqdm.tqdm.monitor_interval", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    assert peakeq("apply in.wav out.wav") == 0
+    assert ("%|" in capsys.readouterr().err) == terminal
+
+
+def test_plain_job_imports_nothing_slow():
+    code = (
+        "import sys; from peakeq._cli import main;"
+        "assert main('apply in.wav out.wav --band flattop:900,3,1'.split()) == 0;"
+        "print(*{'scipy', 'matplotlib', 'mpmath', 'tqdm', 'soundfile'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == []
+
+
+def test_version_names_the_instruction_set(capsys):
+    assert peakeq("--version") == 0
+    assert capsys.readouterr().out == f"peakeq {pq.__version__} ({pq._core.INSTRUCTION_SET})\n"
+
+
+def test_plot_writes_the_format_of_its_name():
+    pytest.importorskip("matplotlib")
+    assert peakeq("plot --band peak:900,3,1 --phase -o a.svg") == 0
+    assert peakeq("plot --band bode:900-2000 --shaping -o b.png") == 0
+    assert b"<svg" in files()["a.svg"]
+    assert files()["b.png"].startswith(b"\x89PNG")
+    assert peakeq("plot --band peak:900,3,1 -o c.doc") == 1
+    assert set(files()) == {"in.wav", "a.svg", "b.png"}
+
+
+def test_demo_runs_again_without_losing_a_file(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert peakeq("demo") == 0
+    assert "peakeq[plot]" in capsys.readouterr().out
+    monkeypatch.chdir("peakeq-demo")
+    spectra = (np.fft.rfft(sf.read(f"{name}.wav")[0][:, 0]) for name in ("original", "equalized"))
+    before, after = (abs(spectrum[4 * 2900 : 4 * 3100]).sum() for spectrum in spectra)
+    assert 20 * np.log10(after / before) == pytest.approx(6, abs=0.3)
+
+    first = files()
+    Path("preset.json").write_bytes(b"edited")
+    monkeypatch.chdir("..")
+    assert peakeq("demo") == 0
+    monkeypatch.chdir("peakeq-demo")
+    assert files() == first | {"preset.json": b"edited", "preset-2.json": first["preset.json"]}
