@@ -75,7 +75,7 @@ def _find(folder: Path, name: str) -> Path:
             part = matches[0] if len(matches) == 1 else part
         path /= part
     if not path.is_file():
-        raise ValueError(f"cannot include {name!r}: there is no file {path}")
+        raise ValueError(f"cannot include {name[:99]!r}: there is no file {path}")
     return path
 
 
@@ -140,7 +140,7 @@ class _Reader:
                 if native.is_json(content):
                     raise ValueError("only text presets can be included, and this is JSON")
         except OSError as error:
-            raise ValueError(f"cannot include {name!r}: {error.strerror}") from None
+            raise ValueError(f"cannot include {name[:99]!r}: {error.strerror}") from None
         return path, content
 
     def _select(self, names: str) -> Selection:
