@@ -82,6 +82,9 @@ def equalize(
     """`advance` is told each block's share of the whole (0 if unknown) and its duration."""
     name = label(source_name)
     destination = "standard output" if output_name == "-" else output_name
+    # Once glibc has seen a large allocation freed, it stops handing each block's temporary arrays
+    # back to the system, which costs a sixth of the running time in page faults.
+    np.empty(4 << 20, np.uint8)
     with files.reading(source_name) as source:
         info = source.info
         eq = _equalizer(info, settings, lambda text: messages.say(f"{name}: {text}"))
