@@ -1,7 +1,6 @@
 """Builds peakeq._core, and the kernels once for each instruction set."""
 
 import os
-import platform
 import sysconfig
 from glob import glob
 
@@ -26,6 +25,7 @@ class BuildKernels(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
+        self.force = True  # objects left by a build with other flags would look up to date
 
     def build_extension(self, ext: Extension) -> None:
         if self.compiler.compiler_type != "msvc":
@@ -44,8 +44,8 @@ def extension(name: str) -> Extension:
     )
 
 
-target = " ".join([sysconfig.get_platform(), os.environ.get("ARCHFLAGS", "")])
-is_x86 = "x86_64" in target or ("universal2" in target and platform.machine() == "x86_64")
+target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
+is_x86 = "x86_64" in target and "arm64" not in target
 names = ["peakeq._core", "peakeq._kernels.baseline", *(WIDER_SETS if is_x86 else ())]
 
 setup(

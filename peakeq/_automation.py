@@ -55,7 +55,7 @@ def prepare(
         if highest["gain_db"] > limit + 1e-12:
             raise ValueError(
                 f"Bode gain_db reaches {highest['gain_db']:g} dB, but this shaping is proven safe "
-                f"for a moving gain only up to {limit:.6g} dB; its range is {band.shaping.range_db:g}"
+                f"for a moving gain only up to {limit:.6g} dB"
             )
     for extreme in (lowest, highest):
         band._replace(extreme)._check_rate(sample_rate)

@@ -1,6 +1,6 @@
 """The door to the kernels: picks an instruction set, and checks every buffer that they are given."""
 
-import importlib
+import importlib.util
 import os
 import warnings
 
@@ -36,7 +36,10 @@ include "_binding/biquad.pxi"
 
 cdef Kernel kernel
 INSTRUCTION_SETS = ("baseline", "avx2", "avx512")
-USABLE = INSTRUCTION_SETS[:1 + has_avx2() + (has_avx2() and has_avx512())]
+USABLE = tuple([
+    name for name, runs in zip(INSTRUCTION_SETS, (True, has_avx2(), has_avx2() and has_avx512()))
+    if runs and importlib.util.find_spec(f"peakeq._kernels.{name}")
+])
 
 
 def select(cap):

@@ -48,7 +48,7 @@ def _chirps(old: Design, new: Design) -> bool:
 
 
 def succeed(old: Entry | None, design: Design, channels: int, glide_frames: int) -> Entry:
-    """The entry for `design`: in the slot of `old` if that can glide there, or else in a new one."""
+    """The entry for `design`: in the slot of `old` if that can glide there, or in a new one."""
     if (
         not old
         or old.design.shape != design.shape

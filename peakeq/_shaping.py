@@ -75,7 +75,7 @@ class Shaping:
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError(
-            "build a Shaping with Shaping.bell, low_shelf, high_shelf, from_spec or from_polynomials"
+            "use Shaping.bell, low_shelf, high_shelf, from_spec or from_polynomials"
         )
 
     @classmethod

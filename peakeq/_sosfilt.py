@@ -31,7 +31,7 @@ def _on_kernels(sos: Any, x: Any, axis: int, zi: Any) -> Any:
     state = np.zeros((len(sos), *moved.shape[:-1], 2))
     if zi is not None:
         state[...] = arrays[2].swapaxes(axis + 1, -1)
-    sos = np.require(sos, np.float64, "CA")
+    sos = np.require(sos, np.float64, ["C", "A"])
     if not _core.sosfilt(sos, rows, y, state.reshape(len(sos), -1)):
         return None
     y = y.reshape(moved.shape).swapaxes(axis, -1)

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ _BODE_ROW = 16
 
 
 class Design(NamedTuple):
-    """A band at one sample rate. Two designs can glide into each other if their `shape` is equal."""
+    """A band at one sample rate. One design can glide into another of equal `shape`."""
 
     band: Band
     coefficients: Floats
@@ -99,7 +99,7 @@ def design(index: int, band: Band, sample_rate: float, channels: int, drop: bool
         raise ValueError(f"band {index}: {error}") from None
     # Nothing says that the filters between two lists of raw sections are tame.
     kind = band if isinstance(band, Sections) else type(band)
-    shape = kind, band.channels, vars(band).get("order")
+    shape: Any = kind, band.channels, vars(band).get("order")
     return Design(band, np.array(rows, np.float64).reshape(-1, _BIQUAD_ROW), shape)
 
 

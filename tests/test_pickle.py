@@ -51,8 +51,11 @@ def test_pickle_moves_between_instruction_sets(every_instruction_set):
     assert_close(pickle.loads(saved).process(noise(3000, 2)), expected)
 
 
-JUNK = [None, -1, 0, 1, 3, 10**6, 10**30, 0.5, np.nan, -np.inf, "swap", "join", [], np.zeros(3), np.ones((2, 2)),
-        pq.Gain(1), pq.LowPass(90, order=16), pq.Bode(pq.Shaping.low_shelf(90, order=7))]  # fmt: skip
+JUNK = [
+    *(None, -1, 0, 1, 3, 10**6, 10**30, 0.5, np.nan, -np.inf, "swap", "join", []),
+    *(np.zeros(3), np.ones((2, 2))),
+    *(pq.Gain(1), pq.LowPass(90, order=16), pq.Bode(pq.Shaping.low_shelf(90, order=7))),
+]
 
 
 def damaged(data, value):

@@ -17,14 +17,20 @@ cdef int sample_type(cnp.ndarray array) noexcept:
     return -1
 
 
+cdef Py_ssize_t in_samples(cnp.ndarray array, int axis) noexcept:
+    """An axis's stride. Constant divisors compile to shifts, which shows in a 64-frame call."""
+    cdef Py_ssize_t stride = cnp.PyArray_STRIDE(array, axis), size = cnp.PyArray_ITEMSIZE(array)
+    return stride // 8 if size == 8 else stride // 4 if size == 4 else stride // 2
+
+
 cdef Signal signal_of(cnp.ndarray array, int time_axis) noexcept:
     cdef Signal signal
-    cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(array)
     cdef bint is_mono = cnp.PyArray_NDIM(array) == 1
     signal.data = cnp.PyArray_BYTES(array)
     signal.sample_type = <kinds.SampleType>sample_type(array)
-    signal.frame_stride = cnp.PyArray_STRIDE(array, 0 if is_mono else time_axis) // size
-    signal.channel_stride = 0 if is_mono else cnp.PyArray_STRIDE(array, 1 - time_axis) // size
+    signal.itemsize = cnp.PyArray_ITEMSIZE(array)
+    signal.frame_stride = in_samples(array, 0 if is_mono else time_axis)
+    signal.channel_stride = 0 if is_mono else in_samples(array, 1 - time_axis)
     return signal
 
 

@@ -114,7 +114,7 @@ def least(top: Poly, bottom: Poly) -> tuple[Number, Number]:
     """The least value of top(x)/bottom(x) for x from 0 to ∞, and the x at which it is taken."""
     turning = add(multiply(derivative(top), bottom), multiply(top, derivative(bottom)), -1)
     at_infinity = top[-1] / bottom[-1] if len(top) == len(bottom) else mp.zero
-    candidates = [(at_infinity, math.inf)] + [
+    candidates: list[tuple[Number, Number]] = [(at_infinity, math.inf)] + [
         (evaluate(top, x) / evaluate(bottom, x), x) for x in (mp.zero, *positive_roots(turning))
     ]
     return min(candidates, key=lambda candidate: candidate[0])

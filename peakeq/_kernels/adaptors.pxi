@@ -8,7 +8,8 @@ cdef struct Network:
     const Junction* junctions
     vec state[MAX_JUNCTIONS][4]  # two delays, and for a bell the all-pass beside each
     double m[CHUNK]
-    vec waves[CHUNK]  # the input, and then the output
+    double* waves  # the input, and then the output, as [frame * stride + lane]
+    Py_ssize_t stride
 
 
 cdef inline vec scatter(
@@ -17,9 +18,9 @@ cdef inline vec scatter(
     """The part of an outgoing wave that is known before the wave from above arrives."""
     cdef vec wave = splat(row[2]) * delayed[0]
     if delays == 2:
-        wave = wave + splat(row[3]) * delayed[1]
+        wave = mul_add(splat(row[3]), delayed[1], wave)
     if not is_last:  # the load is matched, and sends nothing back
-        wave = wave + splat(row[1]) * from_below
+        wave = mul_add(splat(row[1]), from_below, wave)
     return wave
 
 
@@ -30,8 +31,9 @@ cdef inline void adaptor_loop(
     cdef vec state[MAX_JUNCTIONS][4]
     cdef vec up[MAX_JUNCTIONS + 1]
     cdef vec out[3]
-    cdef vec a1, d, down, inner, cos = splat(net.head.cos), sin = splat(net.head.sin)
-    cdef Py_ssize_t t
+    cdef vec a1, m, down, inner, cos = splat(net.head.cos), sin = splat(net.head.sin)
+    cdef double* waves = net.waves
+    cdef Py_ssize_t t, stride = net.stride
     cdef int j, i
     for j in range(count):
         for i in range(4):
@@ -41,23 +43,29 @@ cdef inline void adaptor_loop(
         # Up the chain. Each upper port is reflection-free, so no wave from above is needed yet.
         for j in range(count - 1, -1, -1):
             up[j] = scatter(junctions[j].S[0], up[j + 1], state[j], delays, j == count - 1)
-        # The two-port adaptor, whose multiplier is all that gain changes. It sends out
-        # a2 + m (a1 - a2) and sends down a1 + m (a1 - a2), arranged so that m = 1 alters no bit.
-        a1 = net.waves[t]
-        d = splat(net.m[t] - 1) * (a1 - up[0])
-        net.waves[t] = a1 + d
-        down = ((a1 + a1) - up[0]) + d
+        # The two-port adaptor, whose multiplier is all that gain changes. With a2 = up[0], it
+        # sends out a2 + m (a1 - a2) and sends down a1 + m (a1 - a2). The first is arranged so
+        # that m = 1 alters no bit, and the second so that it waits on one operation.
+        a1, m = load(waves + t * stride), splat(net.m[t])
+        down = mul_add(-m, up[0], mul_add(m, a1, a1))
+        a1 = mul_add(m - splat(1), a1 - up[0], a1)
+        if stride == 1:
+            store(waves + t, a1, 1)
+        elif stride == 2:
+            store(waves + 2 * t, a1, 2)
+        else:
+            store(waves + t * LANES, a1, LANES)
         # Down the chain and into the delays.
         for j in range(count):
             for i in range(1 + delays):
                 out[i] = scatter(junctions[j].S[1 + i], up[j + 1], state[j], delays, j == count - 1)
-                out[i] = out[i] + splat(junctions[j].S[1 + i][0]) * down
+                out[i] = mul_add(splat(junctions[j].S[1 + i][0]), down, out[i])
             down = out[0]
             for i in range(delays):
                 if is_bell:
                     inner = state[j][2 + i]
-                    state[j][2 + i] = cos * inner + sin * out[1 + i]
-                    state[j][i] = sin * inner - cos * out[1 + i]
+                    state[j][2 + i] = mul_add(sin, out[1 + i], cos * inner)
+                    state[j][i] = mul_add(-cos, out[1 + i], sin * inner)
                 else:
                     state[j][i] = out[1 + i]
     for j in range(count):
@@ -108,6 +116,8 @@ cdef void fill_multiplier(
 
 cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_count) noexcept nogil:
     cdef Network net
+    cdef double gathered[CHUNK * LANES]
+    cdef bint gathering
     cdef double* samples[LANES]
     cdef double* states[LANES]
     cdef Py_ssize_t strides[LANES]
@@ -128,21 +138,25 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
             net.state[j][i] = splat(0)
             for lane in range(used):
                 (<double*>&net.state[j][i])[lane] = states[lane][4 * j * job.channels + i]
-    for t in range(min(<Py_ssize_t>CHUNK, strips.frames)):
-        net.waves[t] = splat(0)
+    # One strip whose channels are all in use is already in lanes. Otherwise they are gathered.
+    gathering = strip_count > 1 or used < strips.width
+    net.stride = LANES if gathering else strips.width
+    if gathering:
+        memset(gathered, 0, min(<Py_ssize_t>CHUNK, strips.frames) * sizeof(vec))
     while first < strips.frames:
         frames = min(<Py_ssize_t>CHUNK, strips.frames - first)
         fill_multiplier(job, step, strips, &net, first, frames)
-        for lane in range(used):
+        net.waves = &gathered[0] if gathering else strips.data + first * net.stride
+        for lane in range(used if gathering else 0):
             for t in range(frames):
-                (<double*>&net.waves[t])[lane] = samples[lane][(first + t) * strides[lane]]
+                gathered[t * LANES + lane] = samples[lane][(first + t) * strides[lane]]
         if net.head.is_bell:
             adaptor_loop_of_size(&net, frames, step.count, True)
         else:
             adaptor_loop_of_size(&net, frames, step.count, False)
-        for lane in range(used):
+        for lane in range(used if gathering else 0):
             for t in range(frames):
-                samples[lane][(first + t) * strides[lane]] = (<double*>&net.waves[t])[lane]
+                samples[lane][(first + t) * strides[lane]] = gathered[t * LANES + lane]
         first += frames
     for j in range(step.count):
         for i in range(4):

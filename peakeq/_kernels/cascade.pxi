@@ -11,7 +11,7 @@ cdef struct StillQueue:
     double* states[2][QUEUE]
 
 cdef struct Bank:
-    # One section in each lane.
+    # One section in each lane, with a1 and a2 negated.
     vec b0, c1, c2, a1, a2, w1, w2
 
 
@@ -19,19 +19,19 @@ cdef inline vec tick(Bank* b, vec x, bint transposed) noexcept nogil:
     """One sample through one bank. The recursion waits on a single multiply-add."""
     cdef vec y, w
     if transposed:
-        y = b.b0 * x + b.w1
-        w = (b.c1 * x + b.w2) - b.a1 * b.w1
-        b.w2 = b.c2 * x - b.a2 * b.w1
+        y = mul_add(b.b0, x, b.w1)
+        w = mul_add(b.a1, b.w1, mul_add(b.c1, x, b.w2))
+        b.w2 = mul_add(b.a2, b.w1, b.c2 * x)
     else:
-        y = b.b0 * x + (b.c1 * b.w1 + b.c2 * b.w2)
-        w = (x - b.a2 * b.w2) - b.a1 * b.w1
+        y = mul_add(b.b0, x, mul_add(b.c1, b.w1, b.c2 * b.w2))
+        w = mul_add(b.a1, b.w1, mul_add(b.a2, b.w2, x))
         b.w2 = b.w1
     b.w1 = w
     return y
 
 
 cdef inline void wavefront(
-    Bank* table, double* data, Py_ssize_t frames, int width, int vectors, bint transposed
+    Bank* table, const Strip* strip, int width, int vectors, bint transposed
 ) noexcept nogil:
     """Run a cascade with its sections side by side.
 
@@ -43,7 +43,8 @@ cdef inline void wavefront(
     cdef Bank banks[MAX_VECTORS]
     cdef Bank before
     cdef double lags[LANES]
-    cdef Py_ssize_t t = 0, depth = 2 * (LANES // width - 1)
+    cdef double* data = strip.data
+    cdef Py_ssize_t t = 0, frames = strip.frames, depth = 2 * (LANES // width - 1)
     cdef int v, i
     cdef vec x, frame, inside
     cdef vec recent[2]
@@ -60,6 +61,7 @@ cdef inline void wavefront(
                     x = tick(&banks[v], x, transposed)
                 store(data + (t + i - depth) * width, x, width)
                 recent[i] = x
+            prefetch_for(strip, (t >> 1) & 3, t)
             t += 2
         if t == frames + depth:
             break
@@ -86,13 +88,13 @@ cdef inline void wavefront_of_size(
     Bank* table, const Strip* strip, int width, int vectors, bint transposed
 ) noexcept nogil:
     if vectors == 1:
-        wavefront(table, strip.data, strip.frames, width, 1, transposed)
+        wavefront(table, strip, width, 1, transposed)
     elif vectors == 2:
-        wavefront(table, strip.data, strip.frames, width, 2, transposed)
+        wavefront(table, strip, width, 2, transposed)
     elif vectors == 3:
-        wavefront(table, strip.data, strip.frames, width, 3, transposed)
+        wavefront(table, strip, width, 3, transposed)
     else:
-        wavefront(table, strip.data, strip.frames, width, 4, transposed)
+        wavefront(table, strip, width, 4, transposed)
 
 
 cdef inline void wavefront_pass(
@@ -116,8 +118,8 @@ cdef inline void wavefront_pass(
                 (<double*>&table[v].b0)[lane] = q.b0
                 (<double*>&table[v].c1)[lane] = q.c1
                 (<double*>&table[v].c2)[lane] = q.c2
-                (<double*>&table[v].a1)[lane] = q.a1
-                (<double*>&table[v].a2)[lane] = q.a2
+                (<double*>&table[v].a1)[lane] = -q.a1
+                (<double*>&table[v].a2)[lane] = -q.a2
                 (<double*>&table[v].w1)[lane] = (total + difference) / 2
                 (<double*>&table[v].w2)[lane] = (total - difference) / 2
     if transposed:
@@ -134,14 +136,13 @@ cdef inline void wavefront_pass(
                 state[0], state[1] = total * q.scale[0], difference * q.scale[1]
 
 
-cdef void block_pass(
-    const Biquad* biquad, double* state, double* data, Py_ssize_t frames
-) noexcept nogil:
+cdef void block_pass(const Biquad* biquad, double* state, const Strip* strip) noexcept nogil:
     """Run one section on one channel with time across the lanes, BLOCK samples to a step."""
     cdef Biquad q = biquad[0]
     cdef vec y[BLOCK]
     cdef vec x, carried, s0 = splat(state[0]), s1 = splat(state[1])
-    cdef Py_ssize_t t = 0, whole = frames - frames % BLOCK
+    cdef double* data = strip.data
+    cdef Py_ssize_t t = 0, frames = strip.frames, whole = frames - frames % BLOCK
     cdef int i, j
     cdef double u
     while t < whole:
@@ -160,6 +161,8 @@ cdef void block_pass(
         carried = carried + load(q.carry + 2 * BLOCK) * s0 + load(q.carry + 2 * BLOCK + 2) * s1
         s0 = splat_first(carried)
         s1 = splat_second(carried)
+        prefetch_for(strip, 0, t)
+        prefetch_for(strip, 1, t)
         t += BLOCK
     store(state, s0, 1)
     store(state + 1, s1, 1)
@@ -180,7 +183,7 @@ cdef void run_still(const Job* job, const StillQueue* queue, Strip* strip) noexc
     if strip.width == 1 and LANES > 1 and sections <= LANES // 4:
         # So few sections would leave most of a wavefront's lanes idle.
         for i in range(sections):
-            block_pass(queue.biquads[0][i], queue.states[0][i], strip.data, strip.frames)
+            block_pass(queue.biquads[0][i], queue.states[0][i], strip)
         return
     i = 0
     while remaining:

@@ -2,7 +2,7 @@
 
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport isfinite
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport int16_t, int32_t, uintptr_t
 from libc.string cimport memcpy, memset
 
 from peakeq._kernels.job cimport (
@@ -18,6 +18,8 @@ cdef extern from "simd.h" nogil:
     vec splat_second(vec v)
     vec slide(vec v, vec following, int n)
     vec unless_negative(vec x, vec yes, vec no)
+    vec mul_add(vec a, vec b, vec c)
+    void prefetch(uintptr_t address)
     vec load(const double* source)
     void store(double* sink, vec v, int n)
 
@@ -27,6 +29,10 @@ cdef struct Strip:
     double* spare
     int width
     Py_ssize_t channel, start, frames
+    # Where each channel's next tile is read and this one is written, and the bytes in a frame.
+    # The kernels prefetch these while they compute, which hides the wait for memory.
+    uintptr_t ahead[4]
+    uintptr_t pace[4]
 
 include "samples.pxi"
 include "cascade.pxi"

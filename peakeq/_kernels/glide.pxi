@@ -32,39 +32,39 @@ cdef inline Tuning tune(const vec* p, vec inside) noexcept nogil:
 
 cdef inline vec integrate(const Tuning* c, vec* state, vec x) noexcept nogil:
     """One sample. state[0] is the low-pass integrator and state[1] the band-pass one."""
-    cdef vec high = ((x - state[0]) - c.damping * state[1]) * c.normaliser
+    cdef vec high = (x - mul_add(c.damping, state[1], state[0])) * c.normaliser
     cdef vec band = state[1] + c.g * high
     cdef vec low = state[0] + c.g * band
     state[0] = state[0] + c.twice_g * band
     state[1] = state[1] + c.twice_g * high
-    return c.high * high + c.band * band + c.low * low
+    return mul_add(c.low, low, mul_add(c.band, band, c.high * high))
 
 
 cdef inline void glide_pass(
     const GlideQueue* queue, double* data, Py_ssize_t frames, double rate, int width
 ) noexcept nogil:
-    """A wavefront with each lane one frame behind the last. The channels share each tuning."""
+    """A wavefront with each lane two frames behind the last. The channels share each tuning."""
     cdef double lags[LANES]
     cdef double stored[2][2][LANES]
     cdef vec p[PARAMETERS]
     cdef vec state[2][2]
-    cdef vec y[2]
-    cdef vec x, r, r2, frame, end
+    cdef vec recent[2][2]
+    cdef vec x, y, r, r2, frame, end
     cdef Tuning tuning
-    cdef Py_ssize_t t
+    cdef Py_ssize_t t, depth = 2 * (LANES - 1)
     cdef int c, i, lane
     for lane in range(LANES):
-        lags[lane] = LANES - 1 - lane
+        lags[lane] = depth - 2 * lane
         for c in range(width):
             for i in range(2):
                 stored[c][i][lane] = queue.states[lane][2 * c + i] if queue.states[lane] else 0
     for c in range(width):
-        y[c] = splat(0)
         for i in range(2):
+            recent[c][i] = splat(0)
             state[c][i] = load(stored[c][i])
     frame = splat(0) - load(lags)
     end = load(queue.frames_left) - splat(1)
-    for t in range(frames + LANES - 1):
+    for t in range(frames + depth):
         r = (end - frame) * splat(rate)
         r = unless_negative(r, r, splat(0))
         r2 = r * r
@@ -73,10 +73,12 @@ cdef inline void glide_pass(
             p[i] = load(queue.target[i]) + r2 * p[i]
         tuning = tune(p, frame * (splat(frames - 0.5) - frame))
         for c in range(width):
-            x = slide(y[c], load(data + t * width + c), 1)
-            y[c] = unless_negative(load(queue.active[c]), integrate(&tuning, state[c], x), x)
-            if t >= LANES - 1:
-                store(data + (t - (LANES - 1)) * width + c, y[c], 1)
+            x = slide(recent[c][0], load(data + t * width + c), 1)
+            y = unless_negative(load(queue.active[c]), integrate(&tuning, state[c], x), x)
+            if t >= depth:
+                store(data + (t - depth) * width + c, y, 1)
+            recent[c][0] = recent[c][1]
+            recent[c][1] = y
         frame = frame + splat(1)
     for c in range(width):
         for i in range(2):

@@ -64,6 +64,7 @@ cdef struct Step:
 cdef struct Signal:
     char* data
     SampleType sample_type
+    Py_ssize_t itemsize
     Py_ssize_t frame_stride, channel_stride  # in samples
 
 cdef struct Job:

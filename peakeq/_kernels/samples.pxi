@@ -77,11 +77,28 @@ cdef inline bint sum_is_finite(const double* data, Py_ssize_t size) noexcept nog
     return isfinite(total[0])
 
 
+cdef inline void look_ahead(
+    Strip* strip, int which, const Signal* signal, Py_ssize_t frame, Py_ssize_t channel
+) noexcept nogil:
+    strip.pace[which] = signal.frame_stride * signal.itemsize
+    strip.ahead[which] = <uintptr_t>signal.data + signal.itemsize * (
+        frame * signal.frame_stride + channel * signal.channel_stride
+    )
+
+
+cdef inline void prefetch_for(const Strip* strip, int which, Py_ssize_t frame) noexcept nogil:
+    prefetch(strip.ahead[which] + frame * strip.pace[which])
+
+
 cdef void read_strip(Job* job, Strip* strip) noexcept nogil:
     """Fill the strip, with silence for NaN and infinity and in the padding after it."""
-    cdef Py_ssize_t i, size = strip.frames * strip.width
+    cdef Py_ssize_t i, channel, size = strip.frames * strip.width
     copy_strip(&job.source, strip, False)
-    for i in range(4):
+    for i in range(2):
+        channel = strip.channel + i * (strip.width - 1)
+        look_ahead(strip, 2 * i, &job.source, strip.start + TILE, channel)
+        look_ahead(strip, 2 * i + 1, &job.sink, strip.start, channel)
+    for i in range(5):  # the kernels read up to this many vectors past the end
         store(strip.data + size + i * LANES, splat(0), LANES)
     if not sum_is_finite(strip.data, size):
         for i in range(size):

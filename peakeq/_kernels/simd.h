@@ -10,11 +10,15 @@
 #define CYTHON_INLINE inline __attribute__((always_inline))
 
 #if defined(__AVX512F__)
+#include <immintrin.h>
 #define LANES 8
+#define FUSED _mm512_fmadd_pd
 #define EACH(n) n, n, n, n, n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
 #elif defined(__AVX2__)
+#include <immintrin.h>
 #define LANES 4
+#define FUSED _mm256_fmadd_pd
 #define EACH(n) n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3
 #else
@@ -22,6 +26,12 @@
 #define EACH(n) n, n
 #define FROM(n) n, n + 1
 #endif
+
+#ifdef __aarch64__
+#include <arm_neon.h>
+#define FUSED(a, b, c) vfmaq_f64(c, a, b)
+#endif
+#define prefetch(address) __builtin_prefetch((const void *)(address), 0, 2)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef int64_t bits __attribute__((vector_size(8 * LANES)));
@@ -50,6 +60,7 @@ static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
 #else
 
 #define LANES 1
+#define prefetch(address) ((void)(address))
 typedef double vec;
 static CYTHON_INLINE vec splat(double x) { return x; }
 static CYTHON_INLINE vec splat_first(vec v) { return v; }
@@ -58,6 +69,15 @@ static CYTHON_INLINE vec slide(vec v, vec next, int n) { return next; }
 static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) { return x >= 0 ? yes : no; }
 
 #endif
+
+/* a * b + c. Left to itself, a compiler often fuses the product that is not being waited for. */
+static CYTHON_INLINE vec mul_add(vec a, vec b, vec c) {
+#ifdef FUSED
+    return FUSED(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
 
 static CYTHON_INLINE vec load(const double *from) {
     vec v;
