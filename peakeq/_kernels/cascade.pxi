@@ -54,15 +54,15 @@ cdef inline void wavefront(
         lags[i] = depth - 2 * (i // width)
     recent[0] = recent[1] = splat(0)
     while t < frames + depth:
-        while depth <= t < frames - 1:
-            for i in range(2):
-                x = slide(recent[i], load(data + (t + i) * width), width)
+        while depth <= t < frames - 3:
+            for i in range(4):
+                x = slide(recent[i % 2], load(data + (t + i) * width), width)
                 for v in range(vectors):
                     x = tick(&banks[v], x, transposed)
                 store(data + (t + i - depth) * width, x, width)
-                recent[i] = x
-            prefetch_for(strip, (t >> 1) & 3, t)
-            t += 2
+                recent[i % 2] = x
+            prefetch_for(strip, (t >> 2) & 3, t)
+            t += 4
         if t == frames + depth:
             break
         # Filling or draining: slots that have no frame keep their state.

@@ -3,7 +3,7 @@
 cdef struct GlideQueue:
     # One section in each lane, the first in the last lane.
     int count
-    double frames_left[LANES]
+    double last_frame[LANES]  # of each glide
     double target[PARAMETERS][LANES]
     double bend[2][PARAMETERS][LANES]
     double active[2][LANES]  # negative where the section leaves that channel alone
@@ -40,6 +40,16 @@ cdef inline vec integrate(const Tuning* c, vec* state, vec x) noexcept nogil:
     return mul_add(c.low, low, mul_add(c.band, band, c.high * high))
 
 
+cdef inline void follow(const GlideQueue* queue, vec frame, double rate, vec* p) noexcept nogil:
+    """Where each lane's glide has got to after its `frame`."""
+    cdef vec r = (load(queue.last_frame) - frame) * splat(rate)
+    cdef int i
+    r = unless_negative(r, r, splat(0))
+    for i in range(PARAMETERS):
+        p[i] = mul_add(r, load(queue.bend[1][i]), load(queue.bend[0][i]))
+        p[i] = mul_add(r * r, p[i], load(queue.target[i]))
+
+
 cdef inline void glide_pass(
     const GlideQueue* queue, double* data, Py_ssize_t frames, double rate, int width
 ) noexcept nogil:
@@ -49,7 +59,7 @@ cdef inline void glide_pass(
     cdef vec p[PARAMETERS]
     cdef vec state[2][2]
     cdef vec recent[2][2]
-    cdef vec x, y, r, r2, frame, end
+    cdef vec x, y, frame
     cdef Tuning tuning
     cdef Py_ssize_t t, depth = 2 * (LANES - 1)
     cdef int c, i, lane
@@ -62,16 +72,13 @@ cdef inline void glide_pass(
         for i in range(2):
             recent[c][i] = splat(0)
             state[c][i] = load(stored[c][i])
+    # Each step filters frame t, tunes for t + 1 and finds the glide's place at t + 2. No one of
+    # these waits for another, where in a row they would take longer than the processor looks ahead.
     frame = splat(0) - load(lags)
-    end = load(queue.frames_left) - splat(1)
+    follow(queue, frame, rate, p)
+    tuning = tune(p, frame)
+    follow(queue, frame + splat(1), rate, p)
     for t in range(frames + depth):
-        r = (end - frame) * splat(rate)
-        r = unless_negative(r, r, splat(0))
-        r2 = r * r
-        for i in range(PARAMETERS):
-            p[i] = load(queue.bend[0][i]) + r * load(queue.bend[1][i])
-            p[i] = load(queue.target[i]) + r2 * p[i]
-        tuning = tune(p, frame * (splat(frames - 0.5) - frame))
         for c in range(width):
             x = slide(recent[c][0], load(data + t * width + c), 1)
             y = unless_negative(load(queue.active[c]), integrate(&tuning, state[c], x), x)
@@ -80,6 +87,8 @@ cdef inline void glide_pass(
             recent[c][0] = recent[c][1]
             recent[c][1] = y
         frame = frame + splat(1)
+        tuning = tune(p, frame * (splat(frames - 0.5) - frame))
+        follow(queue, frame + splat(1), rate, p)
     for c in range(width):
         for i in range(2):
             store(stored[c][i], state[c][i], LANES)
@@ -106,7 +115,7 @@ cdef void queue_gliding(
         memset(queue, 0, sizeof(GlideQueue))
         for i in range(LANES):
             queue.active[0][i] = queue.active[1][i] = -1
-    queue.frames_left[lane] = frames_left(job, strip, step.frames_left[0])
+    queue.last_frame[lane] = frames_left(job, strip, step.frames_left[0]) - 1
     queue.states[lane] = step.state + 2 * (section * job.channels + strip.channel)
     for i in range(PARAMETERS):
         queue.target[i][lane] = step.coefficients[section * step.row_length + i]

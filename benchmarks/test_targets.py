@@ -1,0 +1,196 @@
+"""Each target beside its peer. These check that the outputs agree; they never assert a time."""
+
+import itertools
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import peers
+import pytest
+import soundfile
+from work import FRAMES, RATE, check_same, noise, peaks
+
+import peakeq as pq
+from peakeq import _core
+
+SIZES = [(10, 2, 5, 12), (1, 1, 4, 8), (10, 1, 4, 10), (31, 2, 5, 12), (10, 16, 5, 12)]
+BODE = pq.Bode(pq.Shaping.bell(4000, 9000), -6)
+
+
+def describe(bands, channels):
+    layout = {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
+    return f"{bands} band{'s' * (bands > 1)}, {layout}"
+
+
+@pytest.fixture
+def target(race, report):
+    def run(work, peer, ours, theirs, floor, aim, table="Targets", **options):
+        our_time, their_time = race(ours, theirs, **options)
+        ratio = their_time / our_time
+        verdict = "MISSED" if ratio < floor else "floor" if ratio < aim else "aim"
+        report(
+            table, work=work, against=peer, ratio=round(ratio, 2), floor=floor, aim=aim, met=verdict
+        )
+        return our_time
+
+    return run
+
+
+@pytest.mark.parametrize("way", ["process", "frames first", "sosfilt"])
+@pytest.mark.parametrize(("bands", "channels", "floor", "aim"), SIZES)
+def test_against_scipy(target, bands, channels, floor, aim, way):
+    x, axis = noise(channels), -1
+    if way == "frames first":
+        x, axis = x.T.copy(), 0
+    eq, theirs = (
+        pq.Equalizer(peaks(bands), RATE, channels, axis),
+        peers.scipy_filter(peaks(bands), axis),
+    )
+    sos = eq.sos()
+    ours = (lambda x: pq.sosfilt(sos, x)) if way == "sosfilt" else eq.process
+    check_same(ours(x), theirs(x))
+    table = {"process": "Targets", "frames first": "Frames first", "sosfilt": "sosfilt"}[way]
+    rounds = 30 if bands * channels < 50 else 8
+    target(
+        describe(bands, channels),
+        "SciPy",
+        lambda: ours(x),
+        lambda: theirs(x),
+        floor,
+        aim,
+        table,
+        rounds=rounds,
+    )
+
+
+@pytest.mark.parametrize("frames", [1, 64, 1024])
+def test_short_sosfilt(target, frames):
+    x, sos, zi = noise(2, frames), peers.sections(peaks(10)), np.ones((10, 2, 2))
+    calls = [lambda f=f: f(sos, x, zi=zi) for f in (pq.sosfilt, peers.scipy.signal.sosfilt)]
+    check_same(*(call()[0] for call in calls))
+    target(
+        f"10 bands, stereo, {frames} frames with zi", "SciPy", *calls, 1, 2, "sosfilt", calls=100
+    )
+
+
+def test_against_ipp(target):
+    x, eq, theirs = noise(2), pq.Equalizer(peaks(10), RATE, 2), peers.ipp_filter(peaks(10), 2)
+    check_same(eq.process(x), theirs(x))
+    target(describe(10, 2), "Intel IPP", lambda: eq.process(x), lambda: theirs(x), 3, 8)
+
+
+def test_against_pedalboard(target):
+    x, eq, theirs = (
+        noise(2, 64),
+        pq.Equalizer(peaks(10), RATE, 2),
+        peers.pedalboard_filter(peaks(10)),
+    )
+    check_same(eq.process(x), theirs(x), 1e-3)  # its arithmetic is float32
+    work = "10 bands, stereo, one 64-frame call"
+    target(
+        work, "pedalboard", lambda: eq.process(x), lambda: theirs(x), 3, 8, calls=500, rounds=100
+    )
+
+
+def test_preset_with_preamp_and_per_channel_bands(target):
+    sides = [[band._replace({"channels": [c], "q": 1 + c}) for band in peaks(10)] for c in (0, 1)]
+    x, eq = noise(2), pq.Equalizer([pq.Gain(-6), *sides[0], *sides[1]], RATE, 2)
+    filters = [peers.scipy_filter([pq.Sections(eq.sos(c))]) for c in (0, 1)]
+
+    def theirs():
+        return [run(row) for run, row in zip(filters, x, strict=True)]
+
+    check_same(eq.process(x), theirs())
+    target("Preamp and 10 other bands on each side", "SciPy", lambda: eq.process(x), theirs, 5, 12)
+
+
+def test_baseline(target):
+    x, eq, theirs = noise(2), pq.Equalizer(peaks(10), RATE, 2), peers.scipy_filter(peaks(10))
+    before = _core.INSTRUCTION_SET
+    _core.select("baseline")
+    try:
+        check_same(eq.process(x), theirs(x))
+        target(
+            "10 bands, stereo, baseline kernels",
+            "SciPy",
+            lambda: eq.process(x),
+            lambda: theirs(x),
+            1.5,
+            3,
+        )
+    finally:
+        _core.select(before)
+
+
+def test_gliding(target):
+    x, theirs = noise(2), peers.scipy_filter(peaks(10))
+    eq, nudges = pq.Equalizer(peaks(10), RATE, 2, glide_ms=1000 * FRAMES / RATE), itertools.count(1)
+
+    def ours():
+        # A glide costs the same however far it goes, and a tiny one can be checked against SciPy.
+        nudge = 1e-9 * next(nudges)
+        for index, band in enumerate(peaks(10)):
+            eq.update(index, gain_db=band.gain_db + nudge)
+        return eq.process(x)
+
+    check_same(ours(), theirs(x))
+    target("10 bands, stereo, all gliding", "SciPy, standing still", ours, lambda: theirs(x), 1, 3)
+
+
+@pytest.mark.parametrize(
+    ("work", "band", "channels", "table"),
+    [
+        ("Order-4 Bode bell, stereo", BODE, 2, "Targets"),
+        ("Order-4 bell, 16 channels", BODE, 16, "Other Bode bands"),
+        (
+            "Order-8 elliptic bell, stereo",
+            pq.Bode(pq.Shaping.bell(4e3, 9e3, 12, 8, "ellip"), -6),
+            2,
+            "Other Bode bands",
+        ),
+        (
+            "Order-16 bell, stereo",
+            pq.Bode(pq.Shaping.bell(4e3, 9e3, 12, 16), -6),
+            2,
+            "Other Bode bands",
+        ),
+    ],
+)
+def test_bode(target, work, band, channels, table):
+    x, eq, theirs = (
+        noise(channels),
+        pq.Equalizer([band], RATE, channels),
+        peers.scipy_filter([band]),
+    )
+    check_same(eq.process(x), theirs(x))
+    floor = 1 if table == "Targets" else 0
+    target(work, "SciPy", lambda: eq.process(x), lambda: theirs(x), floor, 2, table, rounds=15)
+
+
+def test_bode_with_a_gain_for_every_sample(target):
+    x, fixed, moving = noise(2), pq.Equalizer([BODE], RATE, 2), pq.Equalizer([BODE], RATE, 2)
+    check_same(
+        moving.process(x, automation={0: {"gain_db": np.full(FRAMES, -6)}}), fixed.process(x)
+    )
+    lanes = {0: {"gain_db": 12 * np.sin(np.arange(FRAMES) / 100)}}
+    calls = lambda: moving.process(x, automation=lanes), lambda: fixed.process(x)
+    target("The same, a new gain every sample", "itself, fixed", *calls, 0.5, 0.9)
+
+
+@pytest.mark.skipif(not shutil.which("sox"), reason="SoX is missing")
+def test_command_line(target, tmp_path):
+    source, our_file, their_file = (tmp_path / f"{name}.wav" for name in ("in", "ours", "theirs"))
+    soundfile.write(source, noise(2, 300 * RATE).T, RATE, "PCM_24")
+    ours = [sys.executable, "-m", "peakeq", "apply", source, our_file, "--overwrite"]
+    theirs = ["sox", source, their_file]
+    for band in peaks(10):
+        ours += ["--band", f"peak:{band.freq},gain_db={band.gain_db},q={band.q}"]
+        theirs += ["equalizer", str(band.freq), f"{band.q}q", str(band.gain_db)]
+    calls = [
+        lambda command=command: subprocess.run(command, check=True) for command in (ours, theirs)
+    ]
+    for call in calls:
+        call()
+    check_same(soundfile.read(our_file)[0], soundfile.read(their_file)[0])
+    target("peakeq apply, 10 bands, 5 min of 24-bit stereo", "SoX", *calls, 1.5, 3, rounds=3)
