@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import operator
 import reprlib
 from collections.abc import Iterable
 from typing import Any
@@ -55,9 +54,8 @@ def positive(name: str, value: Any, unit: str = "") -> float:
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
     """A whole number from `low` to `high`, ends included."""
-    with contextlib.suppress(TypeError):
-        if not isinstance(value, bool) and low <= (result := operator.index(value)) <= high:
-            return result
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and low <= value <= high:
+        return int(value)
     raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
 
 

@@ -41,8 +41,8 @@ Route: TypeAlias = Sequence[Slot | str]  # with _core's FORK, SWAP and JOIN
 
 def _chirps(old: Design, new: Design) -> bool:
     """Whether a glide would drag a narrow band's ringing across the spectrum as a whistle."""
-    start, end = (vars(design.band).get("freq", 1) for design in (old, new))
-    if new.is_dropped or 1 / _LEAP <= end / start <= _LEAP:
+    ratio = getattr(new.band, "freq", 1) / getattr(old.band, "freq", 1)
+    if 1 / _LEAP <= ratio <= _LEAP or new.is_dropped:
         return False
     return bool(min(old.coefficients[:, 1].min(), new.coefficients[:, 1].min()) < _NARROW)
 

@@ -15,6 +15,7 @@ from ._shaping import Shaping
 
 _BIQUAD_ROW = 11
 _BODE_ROW = 16
+_PIECE = 8192
 
 
 class Design(NamedTuple):
@@ -118,15 +119,13 @@ def design_all(
 def bode_lane(band: Bode, gain_db: Floats, sample_rate: float) -> Floats:
     """The multiplier for each gain, with rv = (G − 1/h)/(1 − G/h) put into m."""
     t0, floor = _network(band.shaping, sample_rate)[1], 10 ** (-band.shaping.range_db / 20)
-    a, b = 1 - t0 * floor, t0 - floor
-    G = gain_db * (math.log(10) / 20)
-    np.exp(G, out=G)
-    # m = (a·G + b)/(b·G + a), worked in place: this costs as much as the filter does.
-    m = G + b / a
-    G *= b / a
-    G += 1
-    m /= G
-    return m[np.newaxis]
+    beta = (t0 - floor) / (1 - t0 * floor)
+    m = np.empty((1, len(gain_db)))
+    # In pieces that stay in the cache: on whole arrays this costs as much as the filter does.
+    for start in range(0, len(gain_db), _PIECE):
+        G = np.exp(gain_db[start : start + _PIECE] * (math.log(10) / 20))
+        np.divide(G + beta, beta * G + 1, out=m[0, start : start + _PIECE])
+    return m
 
 
 def biquad_lanes(band: Band, lanes: Mapping[str, Floats], sample_rate: float) -> Floats:

@@ -137,7 +137,7 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
         for i in range(4):
             net.state[j][i] = splat(0)
             for lane in range(used):
-                (<double*>&net.state[j][i])[lane] = states[lane][4 * j * job.channels + i]
+                lanes_of(&net.state[j][i])[lane] = states[lane][4 * j * job.channels + i]
     # One strip whose channels are all in use is already in lanes. Otherwise they are gathered.
     gathering = strip_count > 1 or used < strips.width
     net.stride = LANES if gathering else strips.width
@@ -161,4 +161,4 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
     for j in range(step.count):
         for i in range(4):
             for lane in range(used):
-                states[lane][4 * j * job.channels + i] = (<double*>&net.state[j][i])[lane]
+                states[lane][4 * j * job.channels + i] = lanes_of(&net.state[j][i])[lane]

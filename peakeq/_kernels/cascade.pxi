@@ -3,6 +3,7 @@
 cdef enum:
     MAX_VECTORS = 4  # more would no longer fit the registers
     QUEUE = 64
+    LAG = 4  # frames by which each slot of a wavefront trails the one before it
 
 cdef struct StillQueue:
     # The sections waiting to run on each channel of a strip. The two lists may differ.
@@ -36,7 +37,7 @@ cdef inline void wavefront(
     """Run a cascade with its sections side by side.
 
     The lanes form slots of `width` channels. A frame enters the last slot, passes through that
-    slot of every bank, and then slides one slot down. Each slot works two frames behind the one
+    slot of every bank, and then slides one slot down. Each slot works LAG frames behind the one
     before it, which hides the time that this takes. The pipeline fills and drains in every call,
     so nothing is delayed.
     """
@@ -44,25 +45,26 @@ cdef inline void wavefront(
     cdef Bank before
     cdef double lags[LANES]
     cdef double* data = strip.data
-    cdef Py_ssize_t t = 0, frames = strip.frames, depth = 2 * (LANES // width - 1)
+    cdef Py_ssize_t t = 0, frames = strip.frames, depth = LAG * (LANES // width - 1)
     cdef int v, i
     cdef vec x, frame, inside
-    cdef vec recent[2]
+    cdef vec recent[LAG]
     for v in range(vectors):
         banks[v] = table[v]
     for i in range(LANES):
-        lags[i] = depth - 2 * (i // width)
-    recent[0] = recent[1] = splat(0)
+        lags[i] = depth - LAG * (i // width)
+    for i in range(LAG):
+        recent[i] = splat(0)
     while t < frames + depth:
-        while depth <= t < frames - 3:
-            for i in range(4):
-                x = slide(recent[i % 2], load(data + (t + i) * width), width)
+        while depth <= t <= frames - LAG:
+            for i in range(LAG):
+                x = slide(recent[i], load(data + (t + i) * width), width)
                 for v in range(vectors):
                     x = tick(&banks[v], x, transposed)
                 store(data + (t + i - depth) * width, x, width)
-                recent[i % 2] = x
+                recent[i] = x
             prefetch_for(strip, (t >> 2) & 3, t)
-            t += 4
+            t += LAG
         if t == frames + depth:
             break
         # Filling or draining: slots that have no frame keep their state.
@@ -76,8 +78,9 @@ cdef inline void wavefront(
             banks[v].w2 = unless_negative(inside, banks[v].w2, before.w2)
         if t >= depth:
             store(data + (t - depth) * width, x, width)
-        recent[0] = recent[1]
-        recent[1] = x
+        for i in range(LAG - 1):
+            recent[i] = recent[i + 1]
+        recent[LAG - 1] = x
         t += 1
     for v in range(vectors):
         table[v].w1 = banks[v].w1
@@ -115,13 +118,13 @@ cdef inline void wavefront_pass(
             if i < queue.count[c]:
                 q, state = queue.biquads[c][i], queue.states[c][i]
                 total, difference = state[0] * q.unscale[0], state[1] * q.unscale[1]
-                (<double*>&table[v].b0)[lane] = q.b0
-                (<double*>&table[v].c1)[lane] = q.c1
-                (<double*>&table[v].c2)[lane] = q.c2
-                (<double*>&table[v].a1)[lane] = -q.a1
-                (<double*>&table[v].a2)[lane] = -q.a2
-                (<double*>&table[v].w1)[lane] = (total + difference) / 2
-                (<double*>&table[v].w2)[lane] = (total - difference) / 2
+                lanes_of(&table[v].b0)[lane] = q.b0
+                lanes_of(&table[v].c1)[lane] = q.c1
+                lanes_of(&table[v].c2)[lane] = q.c2
+                lanes_of(&table[v].a1)[lane] = -q.a1
+                lanes_of(&table[v].a2)[lane] = -q.a2
+                lanes_of(&table[v].w1)[lane] = (total + difference) / 2
+                lanes_of(&table[v].w2)[lane] = (total - difference) / 2
     if transposed:
         wavefront_of_size(table, strip, width, vectors, True)
     else:
@@ -131,8 +134,8 @@ cdef inline void wavefront_pass(
             c, i = lane % width, first + (LANES - 1 - lane) // width * vectors + v
             if i < queue.count[c]:
                 q, state = queue.biquads[c][i], queue.states[c][i]
-                total = (<double*>&table[v].w1)[lane] + (<double*>&table[v].w2)[lane]
-                difference = (<double*>&table[v].w1)[lane] - (<double*>&table[v].w2)[lane]
+                total = lanes_of(&table[v].w1)[lane] + lanes_of(&table[v].w2)[lane]
+                difference = lanes_of(&table[v].w1)[lane] - lanes_of(&table[v].w2)[lane]
                 state[0], state[1] = total * q.scale[0], difference * q.scale[1]
 
 

@@ -20,6 +20,7 @@ cdef extern from "simd.h" nogil:
     vec unless_negative(vec x, vec yes, vec no)
     vec mul_add(vec a, vec b, vec c)
     void prefetch(uintptr_t address)
+    double* lanes_of(vec* v)
     vec load(const double* source)
     void store(double* sink, vec v, int n)
 

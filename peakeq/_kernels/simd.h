@@ -79,6 +79,8 @@ static CYTHON_INLINE vec mul_add(vec a, vec b, vec c) {
 #endif
 }
 
+static CYTHON_INLINE double *lanes_of(vec *v) { return (double *)v; }
+
 static CYTHON_INLINE vec load(const double *from) {
     vec v;
     memcpy(&v, from, sizeof v);
