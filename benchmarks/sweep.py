@@ -1,4 +1,4 @@
-"""Looks for a cliff: the lowest ratio to SciPy over sections, channels, block lengths and layouts."""
+"""Looks for a cliff: the lowest ratio to SciPy over sections, channels, lengths and layouts."""
 
 import itertools
 import timeit
@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 import scipy.signal
-from work import RATE, check_same, noise, peaks
+from work import RATE, Array, check_same, noise, peaks
 
 import peakeq as pq
 
 
-def ratio(sections, x, axis):
+def ratio(sections: int, x: Array, axis: int) -> float:
     channels = x.shape[axis + 1]
     eq = pq.Equalizer(peaks(sections), RATE, channels, axis)
     zi = np.zeros((sections, 2, channels) if axis == 0 else (sections, channels, 2))
@@ -22,12 +22,9 @@ def ratio(sections, x, axis):
     return their_time / our_time
 
 
-def main():
-    print(
-        "| frames | lowest ratio | sections | channels | axis | median ratio |\n"
-        + "| --- " * 6
-        + "|"
-    )
+def main() -> None:
+    print("| frames | lowest ratio | sections | channels | axis | median ratio |")
+    print("| --- " * 6 + "|")
     for frames in [1, 2, 7, 16, 64, 256, 1025, 4096, 65_536]:
         results = []
         for channels, axis in itertools.product(range(1, 18), (-1, 0)):

@@ -138,34 +138,22 @@ def test_gliding(target):
     target("10 bands, stereo, all gliding", "SciPy, standing still", ours, lambda: theirs(x), 1, 3)
 
 
-@pytest.mark.parametrize(
-    ("work", "band", "channels", "table"),
-    [
-        ("Order-4 Bode bell, stereo", BODE, 2, "Targets"),
-        ("Order-4 bell, 16 channels", BODE, 16, "Other Bode bands"),
-        (
-            "Order-8 elliptic bell, stereo",
-            pq.Bode(pq.Shaping.bell(4e3, 9e3, 12, 8, "ellip"), -6),
-            2,
-            "Other Bode bands",
-        ),
-        (
-            "Order-16 bell, stereo",
-            pq.Bode(pq.Shaping.bell(4e3, 9e3, 12, 16), -6),
-            2,
-            "Other Bode bands",
-        ),
-    ],
-)
-def test_bode(target, work, band, channels, table):
-    x, eq, theirs = (
-        noise(channels),
-        pq.Equalizer([band], RATE, channels),
-        peers.scipy_filter([band]),
-    )
+def test_bode(target):
+    x, eq, theirs = noise(2), pq.Equalizer([BODE], RATE, 2), peers.scipy_filter([BODE])
     check_same(eq.process(x), theirs(x))
-    floor = 1 if table == "Targets" else 0
-    target(work, "SciPy", lambda: eq.process(x), lambda: theirs(x), floor, 2, table, rounds=15)
+    target("Order-4 Bode bell, stereo", "SciPy", lambda: eq.process(x), lambda: theirs(x), 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("family", "order", "channels"), [("butter", 4, 16), ("ellip", 8, 2), ("butter", 16, 2)]
+)
+def test_other_bode_bells(race, report, family, order, channels):
+    bands = [pq.Bode(pq.Shaping.bell(4000, 9000, 12, order, family), -6)]
+    x, eq, theirs = noise(channels), pq.Equalizer(bands, RATE, channels), peers.scipy_filter(bands)
+    check_same(eq.process(x), theirs(x))
+    ours, scipy = race(lambda: eq.process(x), lambda: theirs(x), rounds=15)
+    ratio = round(scipy / ours, 2)
+    report("Other Bode bells", family=family, order=order, channels=channels, ratio=ratio)
 
 
 def test_bode_with_a_gain_for_every_sample(target):
