@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
 NATIVE := setup.py $(wildcard peakeq/*.pyx peakeq/*/*.pyx peakeq/*/*.px[id] peakeq/*/*.h)
 
 .PHONY: demo test lint bench sweep figures examples fuzz sanitize clang one-lane clean
@@ -55,7 +56,7 @@ $(VENV)/.ready:
 	touch $@
 
 $(VENV)/.built: $(VENV)/.ready pyproject.toml $(NATIVE)
-	$(BIN)/pip install -q -e ".[plot]"
+	PYTHONWARNINGS="ignore:Editable installation" $(BIN)/pip install -q -e ".[plot]"
 	touch $@
 
 $(VENV)/.group-%: $(VENV)/.ready pyproject.toml

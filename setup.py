@@ -58,6 +58,7 @@ setup(
             "boundscheck": False,
             "wraparound": False,
             "cdivision": True,
+            "autotestdict": False,
         },
     ),
 )

@@ -1,4 +1,4 @@
-"""The door to the kernels: picks an instruction set, and checks every buffer that they are given."""
+"""The door to the kernels: picks an instruction set, and checks every buffer they are given."""
 
 import importlib.util
 import os

@@ -63,7 +63,7 @@ def _axes(given: Any, panels: int) -> list["Axes"]:
     try:
         from matplotlib.axes import Axes
     except ImportError as error:
-        raise ImportError("plots need matplotlib: pip install 'peakeq[plot]'") from error
+        raise ImportError("plots need matplotlib: pip install matplotlib") from error
     if given is None:
         from matplotlib import pyplot
 

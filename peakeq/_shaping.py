@@ -74,9 +74,7 @@ class Shaping:
     _items: tuple[tuple[str, Any], ...]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
-        raise TypeError(
-            "use Shaping.bell, low_shelf, high_shelf, from_spec or from_polynomials"
-        )
+        raise TypeError("use Shaping.bell, low_shelf, high_shelf, from_spec or from_polynomials")
 
     @classmethod
     def _make(cls, constructor: str, **arguments: Any) -> Self:

@@ -295,7 +295,7 @@ def test_plot_writes_the_format_of_its_name():
 def test_demo_runs_again_without_losing_a_file(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert peakeq("demo") == 0
-    assert "peakeq[plot]" in capsys.readouterr().out
+    assert "pip install matplotlib" in capsys.readouterr().out
     monkeypatch.chdir("peakeq-demo")
     spectra = (np.fft.rfft(sf.read(f"{name}.wav")[0][:, 0]) for name in ("original", "equalized"))
     before, after = (abs(spectrum[4 * 2900 : 4 * 3100]).sum() for spectrum in spectra)

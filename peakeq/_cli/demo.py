@@ -87,6 +87,6 @@ def run(args: argparse.Namespace) -> int:
 
     lines += ["Bands:", *(f"  --band {text:49} {why}" for text, why in _BANDS.items())]
     if curve not in made:
-        lines.append("For a picture of the curve as well: pip install 'peakeq[plot]'")
+        lines.append("For a picture of the curve as well: pip install matplotlib")
     print("Wrote:", *lines, sep="\n", flush=True)
     return 0

@@ -49,7 +49,7 @@ def draw(
         from matplotlib import pyplot
         from matplotlib.backend_bases import FigureCanvasBase
     except ImportError:
-        raise ImportError("plots need matplotlib: pip install 'peakeq[plot]'") from None
+        raise ImportError("plots need matplotlib: pip install matplotlib") from None
     from .._plotting import plot
 
     kind = os.path.splitext(name)[1][1:].lower()
