@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 NATIVE := setup.py $(wildcard peakeq/*.pyx peakeq/*/*.pyx peakeq/*/*.px[id] peakeq/*/*.h)
 
-.PHONY: demo test lint bench sweep figures examples fuzz sanitize clang one-lane clean
+.PHONY: demo test lint bench sweep figures examples fuzz sanitize eight-lanes one-lane clang clean
 
 demo: $(VENV)/.built
 	$(BIN)/peakeq demo
@@ -36,13 +36,16 @@ fuzz: $(VENV)/.built $(VENV)/.group-fuzz
 	$(BIN)/python tests/fuzz_presets.py -max_total_time=180
 
 # The whole suite on kernels that are built another way, outside the working copy's own build.
+# one-lane is what a compiler without vector types gets. eight-lanes runs AVX-512's kernels,
+# sanitized, on a processor that lacks those instructions.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
-sanitize: BUILD = CC=gcc PEAKEQ_CFLAGS="-O1 -g $(SANITIZERS)" LDFLAGS="$(SANITIZERS)"
-sanitize: RUN = PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+sanitize eight-lanes: BUILD = CC=gcc PEAKEQ_CFLAGS="-O1 -g $(SANITIZERS) $(WIDTH)" LDFLAGS="$(SANITIZERS)"
+sanitize eight-lanes: RUN = PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)"
+eight-lanes: WIDTH = -DPEAKEQ_LANES=8 -Wno-psabi
+one-lane: BUILD = PEAKEQ_CFLAGS=-DPEAKEQ_LANES=1
 clang: BUILD = CC=clang
-one-lane: BUILD = PEAKEQ_CFLAGS=-DPEAKEQ_ONE_LANE
-sanitize clang one-lane: $(VENV)/.built $(VENV)/.group-test
+sanitize eight-lanes one-lane clang: $(VENV)/.built $(VENV)/.group-test
 	rm -rf build/$@
 	$(BUILD) $(BIN)/pip install -q --no-deps --no-cache-dir --target build/$@ .
 	cd build/$@ && PYTHONPATH="$$PWD" $(RUN) $(BIN)/pytest -q --capture=sys ../../tests

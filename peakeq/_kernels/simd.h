@@ -3,34 +3,44 @@
 #include <stdint.h>
 #include <string.h>
 
-#if defined(__GNUC__) && !defined(PEAKEQ_ONE_LANE)
+/* The tests set PEAKEQ_LANES to run the code of other processors and compilers on this one. */
+#if defined(PEAKEQ_LANES)
+#define LANES PEAKEQ_LANES
+#elif !defined(__GNUC__)
+#define LANES 1
+#elif defined(__AVX512F__)
+#include <immintrin.h>
+#define LANES 8
+#define FUSED _mm512_fmadd_pd
+#elif defined(__AVX2__)
+#include <immintrin.h>
+#define LANES 4
+#define FUSED _mm256_fmadd_pd
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define LANES 2
+#define FUSED(a, b, c) vfmaq_f64(c, a, b)
+#else
+#define LANES 2
+#endif
+
+#if LANES > 1
 
 /* Kernels take their shape as constant arguments, and rely on inlining to specialise. */
 #undef CYTHON_INLINE
 #define CYTHON_INLINE inline __attribute__((always_inline))
 
-#if defined(__AVX512F__)
-#include <immintrin.h>
-#define LANES 8
-#define FUSED _mm512_fmadd_pd
+#if LANES == 8
 #define EACH(n) n, n, n, n, n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
-#elif defined(__AVX2__)
-#include <immintrin.h>
-#define LANES 4
-#define FUSED _mm256_fmadd_pd
+#elif LANES == 4
 #define EACH(n) n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3
 #else
-#define LANES 2
 #define EACH(n) n, n
 #define FROM(n) n, n + 1
 #endif
 
-#ifdef __aarch64__
-#include <arm_neon.h>
-#define FUSED(a, b, c) vfmaq_f64(c, a, b)
-#endif
 #define prefetch(address) __builtin_prefetch((const void *)(address), 0, 2)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
@@ -59,7 +69,6 @@ static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
 
 #else
 
-#define LANES 1
 #define prefetch(address) ((void)(address))
 typedef double vec;
 static CYTHON_INLINE vec splat(double x) { return x; }
