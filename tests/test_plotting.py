@@ -117,7 +117,7 @@ def test_bad_input_leaves_no_figure_open():
     assert not pyplot.get_fignums()
 
 
-def test_missing_matplotlib_names_the_extra(monkeypatch):
+def test_missing_matplotlib_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
-    with pytest.raises(ImportError, match=r"peakeq\[plot\]"):
+    with pytest.raises(ImportError, match="pip install matplotlib"):
         pq.plot([], RATE)
