@@ -1,9 +1,8 @@
 # Biquads whose coefficients stand still: the wavefront and block kernels, and the choice of one.
 
 cdef enum:
-    MAX_VECTORS = 4  # more would no longer fit the registers
     QUEUE = 64
-    LAG = 4  # frames by which each slot of a wavefront trails the one before it
+    LAG = 8  # frames in one step of a wavefront, and by which each slot trails the one before it
 
 cdef struct StillQueue:
     # The sections waiting to run on each channel of a strip. The two lists may differ.
@@ -14,129 +13,156 @@ cdef struct StillQueue:
 cdef struct Bank:
     # One section in each lane, with a1 and a2 negated.
     vec b0, c1, c2, a1, a2, w1, w2
+    vec level  # what w1 and w2 have been divided by
+    bint is_monic  # b0 is 1
 
 
-cdef inline vec tick(Bank* b, vec x, bint transposed) noexcept nogil:
+cdef inline vec tick(Bank* b, vec x, bint transposed, bint is_monic) noexcept nogil:
     """One sample through one bank. The recursion waits on a single multiply-add."""
     cdef vec y, w
     if transposed:
-        y = mul_add(b.b0, x, b.w1)
+        y = x + b.w1 if is_monic else mul_add(b.b0, x, b.w1)
         w = mul_add(b.a1, b.w1, mul_add(b.c1, x, b.w2))
         b.w2 = mul_add(b.a2, b.w1, b.c2 * x)
     else:
-        y = mul_add(b.b0, x, mul_add(b.c1, b.w1, b.c2 * b.w2))
+        y = mul_add(b.c1, b.w1, mul_add(b.c2, b.w2, x if is_monic else b.b0 * x))
         w = mul_add(b.a1, b.w1, mul_add(b.a2, b.w2, x))
         b.w2 = b.w1
     b.w1 = w
     return y
 
 
+cdef inline void run_bank(
+    Bank* bank, vec* x, const vec* inside, bint is_steady, bint transposed, bint is_monic
+) noexcept nogil:
+    """LAG samples through one bank. Unless steady, a lane holds its state where `inside` < 0."""
+    cdef Bank b = bank[0]
+    cdef vec w1, w2
+    cdef int i
+    for i in range(LAG):
+        w1, w2 = b.w1, b.w2
+        x[i] = tick(&b, x[i], transposed, is_monic)
+        if not is_steady:
+            b.w1 = unless_negative(inside[i], b.w1, w1)
+            b.w2 = unless_negative(inside[i], b.w2, w2)
+    bank.w1, bank.w2 = b.w1, b.w2
+
+
 cdef inline void wavefront(
-    Bank* table, const Strip* strip, int width, int vectors, bint transposed
+    Bank* banks, int count, const Strip* strip, int width, bint transposed
 ) noexcept nogil:
     """Run a cascade with its sections side by side.
 
-    The lanes form slots of `width` channels. A frame enters the last slot, passes through that
-    slot of every bank, and then slides one slot down. Each slot works LAG frames behind the one
-    before it, which hides the time that this takes. The pipeline fills and drains in every call,
+    The lanes form slots of `width` channels. LAG frames enter the last slot, pass through that
+    slot of every bank, and then slide one slot down. The pipeline fills and drains in every call,
     so nothing is delayed.
     """
-    cdef Bank banks[MAX_VECTORS]
-    cdef Bank before
     cdef double lags[LANES]
     cdef double* data = strip.data
     cdef Py_ssize_t t = 0, frames = strip.frames, depth = LAG * (LANES // width - 1)
     cdef int v, i
-    cdef vec x, frame, inside
-    cdef vec recent[LAG]
-    for v in range(vectors):
-        banks[v] = table[v]
+    cdef vec frame
+    cdef vec x[LAG]
+    cdef vec inside[LAG]
     for i in range(LANES):
         lags[i] = depth - LAG * (i // width)
     for i in range(LAG):
-        recent[i] = splat(0)
+        x[i] = splat(0)
     while t < frames + depth:
         while depth <= t <= frames - LAG:
             for i in range(LAG):
-                x = slide(recent[i], load(data + (t + i) * width), width)
-                for v in range(vectors):
-                    x = tick(&banks[v], x, transposed)
-                store(data + (t + i - depth) * width, x, width)
-                recent[i] = x
-            prefetch_for(strip, (t >> 2) & 3, t)
+                x[i] = slide(x[i], load(data + (t + i) * width), width)
+            v = 0
+            while v < count:
+                while banks[v].is_monic:
+                    run_bank(&banks[v], x, NULL, True, transposed, True)
+                    v += 1
+                run_bank(&banks[v], x, NULL, True, transposed, False)
+                v += 1
+            for i in range(LAG):
+                store(data + (t + i - depth) * width, x[i], width)
+            for i in range(4):
+                prefetch_for(strip, i, t)
             t += LAG
-        if t == frames + depth:
+        if t >= frames + depth:
             break
         # Filling or draining: slots that have no frame keep their state.
-        frame = splat(t) - load(lags)
-        inside = frame * (splat(frames - 0.5) - frame)
-        x = slide(recent[0], load(data + t * width), width)
-        for v in range(vectors):
-            before = banks[v]
-            x = tick(&banks[v], x, transposed)
-            banks[v].w1 = unless_negative(inside, banks[v].w1, before.w1)
-            banks[v].w2 = unless_negative(inside, banks[v].w2, before.w2)
+        for i in range(LAG):
+            x[i] = slide(x[i], load(data + (t + i) * width), width)
+            frame = splat(t + i) - load(lags)
+            inside[i] = frame * (splat(frames - 0.5) - frame)
+        for v in range(count):
+            run_bank(&banks[v], x, inside, False, transposed, False)
         if t >= depth:
-            store(data + (t - depth) * width, x, width)
-        for i in range(LAG - 1):
-            recent[i] = recent[i + 1]
-        recent[LAG - 1] = x
-        t += 1
-    for v in range(vectors):
-        table[v].w1 = banks[v].w1
-        table[v].w2 = banks[v].w2
+            for i in range(LAG):
+                store(data + (t + i - depth) * width, x[i], width)
+        t += LAG
 
 
-cdef inline void wavefront_of_size(
-    Bank* table, const Strip* strip, int width, int vectors, bint transposed
-) noexcept nogil:
-    if vectors == 1:
-        wavefront(table, strip, width, 1, transposed)
-    elif vectors == 2:
-        wavefront(table, strip, width, 2, transposed)
-    elif vectors == 3:
-        wavefront(table, strip, width, 3, transposed)
-    else:
-        wavefront(table, strip, width, 4, transposed)
+cdef inline void make_monic(Bank* banks, int count, bint transposed) noexcept nogil:
+    """Put off multiplying by b0, which saves a fifth of the work, until a later bank can catch up.
+
+    The last bank does, and so does any that would take the signal too far from its true level.
+    """
+    cdef vec before = splat(1), after, ratio
+    cdef Bank* b
+    cdef int v, lane
+    for v in range(count):
+        b = &banks[v]
+        after = before * b.b0
+        b.is_monic = v + 1 < count
+        for lane in range(LANES):
+            b.is_monic &= 1e-12 < fabs(lanes_of(&after)[lane]) < 1e12
+        if not b.is_monic:
+            after = splat(1)
+        ratio = before / after
+        b.b0 = splat(1) if b.is_monic else b.b0 * ratio
+        b.c1, b.c2 = b.c1 * ratio, b.c2 * ratio
+        b.level = after if transposed else before
+        b.w1, b.w2 = b.w1 / b.level, b.w2 / b.level
+        before = after
 
 
 cdef inline void wavefront_pass(
-    const StillQueue* queue, const Strip* strip, int first, int vectors, int width, bint transposed
+    const StillQueue* queue, int sections, const Strip* strip, int width, bint transposed
 ) noexcept nogil:
-    """Deal the sections from `first` on into lanes, run them, and put their states back."""
-    cdef Bank table[MAX_VECTORS]
+    """Deal the sections into lanes, run them, and put their states back."""
+    cdef Bank banks[QUEUE]
+    cdef Bank* b
     cdef const Biquad* q
     cdef double* state
     cdef double total, difference
-    cdef int v, lane, c, i
-    for v in range(vectors):
-        table[v].b0 = splat(1)  # spare lanes pass their input on
-        table[v].c1 = table[v].c2 = table[v].a1 = table[v].a2 = splat(0)
-        table[v].w1 = table[v].w2 = splat(0)
+    cdef int v, lane, c, i, count = (sections * width + LANES - 1) // LANES
+    for v in range(count):
+        b = &banks[v]
+        b.b0 = splat(1)  # spare lanes pass their input on
+        b.c1 = b.c2 = b.a1 = b.a2 = b.w1 = b.w2 = splat(0)
         for lane in range(LANES):
-            c, i = lane % width, first + (LANES - 1 - lane) // width * vectors + v
+            c, i = lane % width, (LANES - 1 - lane) // width * count + v
             if i < queue.count[c]:
                 q, state = queue.biquads[c][i], queue.states[c][i]
                 total, difference = state[0] * q.unscale[0], state[1] * q.unscale[1]
-                lanes_of(&table[v].b0)[lane] = q.b0
-                lanes_of(&table[v].c1)[lane] = q.c1
-                lanes_of(&table[v].c2)[lane] = q.c2
-                lanes_of(&table[v].a1)[lane] = -q.a1
-                lanes_of(&table[v].a2)[lane] = -q.a2
-                lanes_of(&table[v].w1)[lane] = (total + difference) / 2
-                lanes_of(&table[v].w2)[lane] = (total - difference) / 2
+                lanes_of(&b.b0)[lane] = q.b0
+                lanes_of(&b.c1)[lane] = q.c1
+                lanes_of(&b.c2)[lane] = q.c2
+                lanes_of(&b.a1)[lane] = -q.a1
+                lanes_of(&b.a2)[lane] = -q.a2
+                lanes_of(&b.w1)[lane] = (total + difference) / 2
+                lanes_of(&b.w2)[lane] = (total - difference) / 2
+    make_monic(banks, count, transposed)
     if transposed:
-        wavefront_of_size(table, strip, width, vectors, True)
+        wavefront(banks, count, strip, width, True)
     else:
-        wavefront_of_size(table, strip, width, vectors, False)
-    for v in range(vectors):
+        wavefront(banks, count, strip, width, False)
+    for v in range(count):
+        b = &banks[v]
+        b.w1, b.w2 = (b.w1 + b.w2) * b.level, (b.w1 - b.w2) * b.level
         for lane in range(LANES):
-            c, i = lane % width, first + (LANES - 1 - lane) // width * vectors + v
+            c, i = lane % width, (LANES - 1 - lane) // width * count + v
             if i < queue.count[c]:
                 q, state = queue.biquads[c][i], queue.states[c][i]
-                total = lanes_of(&table[v].w1)[lane] + lanes_of(&table[v].w2)[lane]
-                difference = lanes_of(&table[v].w1)[lane] - lanes_of(&table[v].w2)[lane]
-                state[0], state[1] = total * q.scale[0], difference * q.scale[1]
+                state[0] = lanes_of(&b.w1)[lane] * q.scale[0]
+                state[1] = lanes_of(&b.w2)[lane] * q.scale[1]
 
 
 cdef void block_pass(const Biquad* biquad, double* state, const Strip* strip) noexcept nogil:
@@ -180,25 +206,14 @@ cdef void block_pass(const Biquad* biquad, double* state, const Strip* strip) no
 
 cdef void run_still(const Job* job, const StillQueue* queue, Strip* strip) noexcept nogil:
     """Choose the kernel's shape. This is the only place that does."""
-    cdef int sections = max(queue.count[0], queue.count[1])
-    cdef int slots = LANES // strip.width
-    cdef int i, passes, vectors, remaining = (sections + slots - 1) // slots
-    if strip.width == 1 and LANES > 1 and sections <= LANES // 4:
-        # So few sections would leave most of a wavefront's lanes idle.
+    cdef int i, sections = max(queue.count[0], queue.count[1])
+    if strip.width == 2 and LANES > 1:
+        wavefront_pass(queue, sections, strip, 2, job.transposed)
+    elif sections > LANES // 4:
+        wavefront_pass(queue, sections, strip, 1, job.transposed)
+    else:  # so few sections would leave most of a wavefront's lanes idle
         for i in range(sections):
             block_pass(queue.biquads[0][i], queue.states[0][i], strip)
-        return
-    i = 0
-    while remaining:
-        # Passes of equal size keep each of them busy while its recursion waits.
-        passes = (remaining + MAX_VECTORS - 1) // MAX_VECTORS
-        vectors = (remaining + passes - 1) // passes
-        if strip.width == 1 or LANES == 1:
-            wavefront_pass(queue, strip, i, vectors, 1, job.transposed)
-        else:
-            wavefront_pass(queue, strip, i, vectors, 2, job.transposed)
-        i += vectors * slots
-        remaining -= vectors
 
 
 cdef inline void flush_still(const Job* job, StillQueue* queue, Strip* strip) noexcept nogil:

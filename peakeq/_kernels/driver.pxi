@@ -1,7 +1,7 @@
 # Runs a job: tile by tile, it reads samples into float64 strips, filters them and writes them out.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport isfinite
+from libc.math cimport fabs, isfinite
 from libc.stdint cimport int16_t, int32_t, uintptr_t
 from libc.string cimport memcpy, memset
 

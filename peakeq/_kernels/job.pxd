@@ -2,7 +2,7 @@
 
 cdef enum:
     TILE = 1024  # frames filtered at a time, so that they stay in the first-level cache
-    PITCH = 2 * TILE + 64  # doubles in a strip's buffer; vector loads run on past the frames
+    PITCH = 2 * TILE + 80  # doubles in a strip's buffer; vector loads run on past the frames
     MAX_STRIPS = 4
     MAX_JUNCTIONS = 16
     BLOCK = 8  # samples in one step of the block kernel

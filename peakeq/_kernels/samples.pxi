@@ -98,7 +98,7 @@ cdef void read_strip(Job* job, Strip* strip) noexcept nogil:
         channel = strip.channel + i * (strip.width - 1)
         look_ahead(strip, 2 * i, &job.source, strip.start + TILE, channel)
         look_ahead(strip, 2 * i + 1, &job.sink, strip.start, channel)
-    for i in range(5):  # the kernels read up to this many vectors past the end
+    for i in range(LAG + 1):  # the kernels read up to this many vectors past the end
         store(strip.data + size + i * LANES, splat(0), LANES)
     if not sum_is_finite(strip.data, size):
         for i in range(size):
