@@ -60,7 +60,7 @@ def prepare(
     for extreme in (lowest, highest):
         band._replace(extreme)._check_rate(sample_rate)
     if isinstance(band, Bode):
-        table = _units.bode_lane(band, lanes["gain_db"], sample_rate)
+        table = np.array(lanes["gain_db"], ndmin=2)
     else:
         table = _units.biquad_lanes(band, lanes, sample_rate)
     last = band._replace({name: float(lane[-1]) for name, lane in lanes.items()})

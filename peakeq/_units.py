@@ -15,7 +15,7 @@ from ._shaping import Shaping
 
 _BIQUAD_ROW = 11
 _BODE_ROW = 16
-_PIECE = 8192
+_LAW_DEGREE = 19  # good to 1e-11 at ±120 dB
 
 
 class Design(NamedTuple):
@@ -47,6 +47,18 @@ def _multiplier(rv: float, t0: float) -> float:
     return 1 / t0 if rv == math.inf else (rv + t0) / (1 + rv * t0)
 
 
+def _gain_law(range_db: float, t0: float) -> list[float]:
+    """The polynomial Q, in ascending powers, for which m = Q(gain_db)/Q(−gain_db).
+
+    With rv = (G − 1/h)/(1 − G/h), m = (G + β)/(βG + 1), and G = e^x is Padé's P(x)/P(−x). A gain
+    for every frame then needs no exponential, which can cost as much as the filter does.
+    """
+    floor, n = 10 ** (-range_db / 20), _LAW_DEGREE
+    beta = (t0 - floor) / (1 - t0 * floor) if floor < 1 else 0
+    P = [math.comb(n, k) / math.perm(2 * n, k) * (math.log(10) / 20) ** k for k in range(n + 1)]
+    return [c * (1 + beta * (-1) ** k) for k, c in enumerate(P)]
+
+
 @functools.lru_cache(maxsize=256)
 def _network(shaping: Shaping, sample_rate: float) -> tuple[Floats, float]:
     """A Bode band's coefficients but for its gain (see Head in job.pxd), and its t0."""
@@ -54,18 +66,18 @@ def _network(shaping: Shaping, sample_rate: float) -> tuple[Floats, float]:
 
     K, sign, centre = shaping._placement(sample_rate).delays()
     junctions, t0 = digitise(shaping._ts, K)
-    blocks = np.zeros((1 + len(junctions), 4, 4))
-    for block, scattering in zip(blocks[1:], junctions, strict=True):
+    blocks = np.zeros((len(junctions), 4, 4))
+    for block, scattering in zip(blocks, junctions, strict=True):
         ports = len(scattering) - 1  # nothing comes back from the resistor's port
         block[:ports, :ports] = scattering[:ports, :ports]
-    blocks[1:, 2:] *= sign
-    blocks[1, 0] *= -1  # the adaptor takes (Ts − t0)/(1 − t0·Ts), the negated reflectance
-    coefficients = blocks.reshape(-1, _BODE_ROW)
+    blocks[:, 2:] *= sign
+    blocks[0, 0] *= -1  # the adaptor takes (Ts − t0)/(1 − t0·Ts), the negated reflectance
     top = _multiplier(shaping._moving_rv, t0)
     delays = max(map(len, junctions)) - 3
-    head = (top + t0) / 2, (top - t0) / 2, delays, centre is not None, *(centre or (0, 0))
-    coefficients[0, 2:8] = head
-    return coefficients, t0
+    head = np.zeros(2 * _BODE_ROW)
+    head[2:8] = (top + t0) / 2, (top - t0) / 2, delays, centre is not None, *(centre or (0, 0))
+    head[8 : 9 + _LAW_DEGREE] = _gain_law(shaping.range_db, t0)
+    return np.append(head, blocks).reshape(-1, _BODE_ROW), t0
 
 
 def _design_bode(band: Bode, sample_rate: float) -> Design:
@@ -114,18 +126,6 @@ def design_all(
         if sections > _checks.MAX_SECTIONS:
             raise ValueError(f"too many sections: the limit is {_checks.MAX_SECTIONS} in all")
     return designs
-
-
-def bode_lane(band: Bode, gain_db: Floats, sample_rate: float) -> Floats:
-    """The multiplier for each gain, with rv = (G − 1/h)/(1 − G/h) put into m."""
-    t0, floor = _network(band.shaping, sample_rate)[1], 10 ** (-band.shaping.range_db / 20)
-    beta = (t0 - floor) / (1 - t0 * floor)
-    m = np.empty((1, len(gain_db)))
-    # In pieces that stay in the cache: on whole arrays this costs as much as the filter does.
-    for start in range(0, len(gain_db), _PIECE):
-        G = np.exp(gain_db[start : start + _PIECE] * (math.log(10) / 20))
-        np.divide(G + beta, beta * G + 1, out=m[0, start : start + _PIECE])
-    return m
 
 
 def biquad_lanes(band: Band, lanes: Mapping[str, Floats], sample_rate: float) -> Floats:

@@ -95,6 +95,15 @@ def test_bode_gain_moves_one_multiplier_around_a_fixed_network(every_instruction
     assert_close(y, np.array(expected))
 
 
+@pytest.mark.parametrize("range_db", [0.01, 12, 60, 120])
+@pytest.mark.parametrize("share", [-1, -0.7, 0, 0.3, 0.9])
+def test_an_automated_bode_gain_is_right_over_any_range(every_instruction_set, range_db, share):
+    shaping, x = pq.Shaping.high_shelf(8000, range_db, order=1), noise(300)
+    lanes = {0: {"gain_db": np.full(600, share * range_db)[::2]}}
+    y = pq.Equalizer([pq.Bode(shaping)], RATE).process(x, automation=lanes)
+    assert_close(y, by_scipy([pq.Bode(shaping, share * range_db)], x))
+
+
 @pytest.mark.parametrize("kind", [pq.Peak, pq.FlatTop, pq.LowShelf, pq.HighShelf])
 @pytest.mark.parametrize("every", [1, 2, 16])
 def test_random_lanes_stay_bounded(kind, every):

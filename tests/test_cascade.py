@@ -49,6 +49,19 @@ def test_each_channel_gets_its_own_bands(every_instruction_set, data):
 
 
 @pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize("b0", [0, 1e-300, 1e-11, -1e-5, 1e7])
+def test_a_first_coefficient_of_any_size(every_instruction_set, channels, b0):
+    """The kernel divides by b0 where it can."""
+    rows = [[b0, 0.5, -0.2, 1, -0.3, 0.1]] * 7 + [[0.9, 0.1, 0, 1, 0.2, 0]] * 2
+    sos, x, zi = np.array(rows * 2), noise(channels, 300), noise(18, channels, 2)
+    eq = pq.Equalizer([pq.Sections(sos)], RATE, channels)
+    assert_close(in_blocks(eq, x, [5, 100]), scipy.signal.sosfilt(sos, x))
+    results = (library.sosfilt(sos, x, zi=zi) for library in (pq, scipy.signal))
+    for ours, theirs in zip(*results, strict=True):
+        assert_close(ours, theirs)
+
+
+@pytest.mark.parametrize("channels", [1, 2])
 @pytest.mark.parametrize(
     "signal", [noise(192_000), tone(20, 192_000, 192_000)], ids=["noise", "tone"]
 )

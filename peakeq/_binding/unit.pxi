@@ -2,7 +2,7 @@
 
 cdef enum:
     BIQUAD_ROW = PARAMETERS + 6  # the state-variable form, and then the section itself
-    BODE_ROW = 16  # a Head, and then one Junction in each row
+    BODE_ROW = 16  # a Head in the first two rows, and then one Junction in each
 
 
 @cython.final
@@ -20,10 +20,10 @@ cdef class Unit:
 
     def __cinit__(self, bint is_bode, cnp.ndarray coefficients not None, bytes active not None):
         self.rows, self.channels, self.active = len(coefficients), len(active), active
-        if is_bode and not 1 < self.rows <= MAX_JUNCTIONS + 1:
+        if is_bode and not 0 < self.rows - 2 <= MAX_JUNCTIONS:
             raise ValueError(f"a chain has 1 to {MAX_JUNCTIONS} junctions")
         self.step.kind = BODE if is_bode else CASCADE
-        self.step.count = self.rows - is_bode
+        self.step.count = self.rows - 2 * is_bode
         self.step.row_length = BODE_ROW if is_bode else BIQUAD_ROW
         self.per_row = 1 if is_bode else PARAMETERS
         self.gliding = 1 if is_bode else self.rows * PARAMETERS

@@ -113,7 +113,8 @@ def state_variable(row: Row) -> tuple[Value, ...]:
     b0, b1, b2, _, a1, a2 = row
     P, M = 1 + a1 + a2, 1 - a1 + a2
     g, k = (P / M) ** 0.5, 2 * (1 - a2) / (P * M) ** 0.5
-    return g**0.125, k**0.125, (b0 - b1 + b2) / M, (b0 - b2) / (1 - a2), (b0 + b1 + b2) / P
+    g, k = ((g**0.5) ** 0.5) ** 0.5, ((k**0.5) ** 0.5) ** 0.5  # on arrays, far faster than ** 0.125
+    return g, k, (b0 - b1 + b2) / M, (b0 - b2) / (1 - a2), (b0 + b1 + b2) / P
 
 
 def response(sos: Floats, freqs: Floats, sample_rate: float) -> NDArray[np.complex128]:

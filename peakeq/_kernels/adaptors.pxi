@@ -96,6 +96,15 @@ cdef inline void adaptor_loop_of_size(
         adaptor_loop(net, frames, count, 2, is_bell)
 
 
+cdef inline vec multiplier_for(const Head* head, vec gain_db) noexcept nogil:
+    cdef vec even = splat(head.law[9][0]), odd = splat(head.law[9][1])
+    cdef int k
+    for k in range(8, -1, -1):
+        even = mul_add(even, gain_db * gain_db, splat(head.law[k][0]))
+        odd = mul_add(odd, gain_db * gain_db, splat(head.law[k][1]))
+    return mul_add(odd, gain_db, even) / mul_add(odd, -gain_db, even)
+
+
 cdef void fill_multiplier(
     const Job* job, const Step* step, const Strip* strip, Network* net,
     Py_ssize_t first, Py_ssize_t frames,
@@ -104,6 +113,8 @@ cdef void fill_multiplier(
     cdef Py_ssize_t t
     if step.lanes:
         memcpy(net.m, step.lanes + strip.start + first, frames * sizeof(double))
+        for t in range((frames + LANES - 1) // LANES):
+            store(net.m + t * LANES, multiplier_for(net.head, load(net.m + t * LANES)), LANES)
         return
     for t in range(frames):
         net.m[t] = m
@@ -132,7 +143,7 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
     if not used:
         return
     net.head = <const Head*>step.coefficients
-    net.junctions = <const Junction*>(step.coefficients + step.row_length)
+    net.junctions = <const Junction*>(step.coefficients + 2 * step.row_length)
     for j in range(step.count):
         for i in range(4):
             net.state[j][i] = splat(0)

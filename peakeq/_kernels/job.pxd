@@ -42,10 +42,11 @@ cdef struct Junction:
     double S[4][4]  # ports: towards the input, towards the load, and one or two delays
 
 cdef struct Head:
-    # The first row of a Bode band's coefficients. A glide moves `place`, and
+    # The first two rows of a Bode band's coefficients. A glide moves `place`, and
     # m = middle + half * place * (3 - place^2) / 2, which turns back at the ends of the safe range.
     double place, m, middle, half
     double delays, is_bell, cos, sin
+    double law[10][2]  # the even and odd terms of Q, where m = Q(gain_db) / Q(-gain_db)
 
 cdef struct Step:
     Kind kind
@@ -58,7 +59,7 @@ cdef struct Step:
     # With r = frames left / glide length, a value is its target + r^2 (bend[0] + r bend[1]).
     double* frames_left
     double* bends
-    const double* lanes  # automation: [gliding value][frame], or NULL
+    const double* lanes  # automation: [gliding value, or a Bode band's gain_db][frame], or NULL
     Py_ssize_t lane_length
 
 cdef struct Signal:
