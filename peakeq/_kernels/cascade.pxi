@@ -81,7 +81,7 @@ cdef inline void wavefront(
                 v += 1
             for i in range(LAG):
                 store(data + (t + i - depth) * width, x[i], width)
-            for i in range(4):
+            for i in range(2 * width):
                 prefetch_for(strip, i, t)
             t += LAG
         if t >= frames + depth:
