@@ -1,17 +1,14 @@
 """Times each piece of work beside its peer, and prints the ratios as Markdown."""
 
-import json
 import os
 import time
 from collections import defaultdict
-from pathlib import Path
 
 import pytest
 
 from peakeq import _core
 
 TABLES = defaultdict(list)
-RESULTS = Path(__file__).parents[1] / "build" / f"bench-{_core.INSTRUCTION_SET}.json"
 
 
 @pytest.fixture
@@ -59,6 +56,3 @@ def pytest_terminal_summary(terminalreporter, config):
         write(f"\n{title}\n")
         for cells in [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]:
             write("| " + " | ".join(map(str, cells)) + " |")
-    if "Targets" in TABLES:
-        RESULTS.parent.mkdir(exist_ok=True)
-        RESULTS.write_text(json.dumps(TABLES, indent=1, default=int))
