@@ -121,7 +121,7 @@ def test_glide_is_a_smoothstep_of_the_state_variable_filter(every_instruction_se
     powers = np.array([[8], [8], [1], [1], [1]])
     for pair in zip(old, new, strict=True):
         start, end = (
-            np.c_[peak_parameters(b.freq, b.gain_db, b.q)].T ** (1 / powers) for b in pair
+            np.vstack(peak_parameters(b.freq, b.gain_db, b.q)) ** (1 / powers) for b in pair
         )
         for c in pair[0].channels or range(channels):
             expected[c] = state_variable_filter(
