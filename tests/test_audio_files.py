@@ -252,11 +252,15 @@ def test_chained_ogg_is_refused_rather_than_cut_short(capsys):
 
 
 @needs_ffmpeg
-def test_mp3_that_states_no_length_is_read_to_its_end(capsys):
+@pytest.mark.parametrize(
+    "options", ["-q:a 2 -write_xing 0", "-ac 1 -ar 16000 -write_xing 0 -id3v2_version 0", "-f mp2"]
+)
+def test_mp3_that_states_no_length_is_read_to_its_end(capsys, options):
     sf.write("in.wav", np.vstack([noise(20_000, level=0.2), np.zeros((80_000, 2))]), 44_100)
-    run("ffmpeg -i in.wav -q:a 2 -write_xing 0 in.mp3")
+    run(f"ffmpeg -i in.wav {options} in.mp3")
     assert apply("in.mp3 out.wav") == 0
-    assert sf.info("out.wav").frames == len(run("ffmpeg -i in.mp3 -f s16le -").stdout) // 4
+    decoded = np.frombuffer(run("ffmpeg -i in.mp3 -f f32le -").stdout, "<f4")
+    np.testing.assert_allclose(sf.read("out.wav")[0].ravel(), decoded, atol=1e-4)
     assert capsys.readouterr().err == ""
 
 

@@ -5,6 +5,7 @@ import dataclasses
 import os
 import re
 import shutil
+import struct
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -72,7 +73,7 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 # libsndfile would stop at its guess of the length, which it makes only for files.
                 info = dataclasses.replace(info, frames=None)
                 file.seek(tags.id3_length(file))
-                pipe = stack.enter_context(_piped(file))
+                pipe = stack.enter_context(_piped(_wav_header_for_mpeg(info), file))
                 sound = stack.enter_context(_Sequential(os.dup(pipe)))
             else:
                 sound = stack.enter_context(_open(file))
@@ -108,13 +109,21 @@ def _states_length(mp3: IO[bytes]) -> bool:
     return re.search(b"Xing|Info", mp3.read(48)) is not None
 
 
+def _wav_header_for_mpeg(info: Info) -> bytes:
+    """Given bare MPEG frames on a pipe, libsndfile 1.2 reads a byte from outside its buffer."""
+    layout = struct.pack("<HHIIHHH12x", 0x55, info.channels, info.sample_rate, 0, 1, 0, 12)
+    endless = b"\xff" * 4
+    return b"RIFF%bWAVEfmt %b%bdata%b" % (endless, struct.pack("<I", len(layout)), layout, endless)
+
+
 @contextlib.contextmanager
-def _piped(file: IO[bytes]) -> Iterator[int]:
-    """The descriptor of a pipe that carries the rest of `file`."""
+def _piped(header: bytes, file: IO[bytes]) -> Iterator[int]:
+    """The descriptor of a pipe that carries `header` and the rest of `file`."""
 
     def feed() -> None:
         try:
             with open(inlet, "wb") as pipe:
+                pipe.write(header)
                 shutil.copyfileobj(file, pipe)
         except OSError as error:
             errors.append(error)
