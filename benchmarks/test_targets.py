@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import peers
 import pytest
+import scipy.signal
 import soundfile
 from work import FRAMES, RATE, check_same, noise, peaks
 
@@ -32,7 +33,6 @@ def target(race, report):
         report(
             table, work=work, against=peer, ratio=round(ratio, 2), floor=floor, aim=aim, met=verdict
         )
-        return our_time
 
     return run
 
@@ -67,7 +67,7 @@ def test_against_scipy(target, bands, channels, floor, aim, way):
 @pytest.mark.parametrize("frames", [1, 64, 1024])
 def test_short_sosfilt(target, frames):
     x, sos, zi = noise(2, frames), peers.sections(peaks(10)), np.ones((10, 2, 2))
-    calls = [lambda f=f: f(sos, x, zi=zi) for f in (pq.sosfilt, peers.scipy.signal.sosfilt)]
+    calls = [lambda f=f: f(sos, x, zi=zi) for f in (pq.sosfilt, scipy.signal.sosfilt)]
     check_same(*(call()[0] for call in calls))
     target(
         f"10 bands, stereo, {frames} frames with zi", "SciPy", *calls, 1, 2, "sosfilt", calls=100
@@ -151,8 +151,8 @@ def test_other_bode_bells(race, report, family, order, channels):
     bands = [pq.Bode(pq.Shaping.bell(4000, 9000, 12, order, family), -6)]
     x, eq, theirs = noise(channels), pq.Equalizer(bands, RATE, channels), peers.scipy_filter(bands)
     check_same(eq.process(x), theirs(x))
-    ours, scipy = race(lambda: eq.process(x), lambda: theirs(x), rounds=15)
-    ratio = round(scipy / ours, 2)
+    our_time, their_time = race(lambda: eq.process(x), lambda: theirs(x), rounds=15)
+    ratio = round(their_time / our_time, 2)
     report("Other Bode bells", family=family, order=order, channels=channels, ratio=ratio)
 
 
