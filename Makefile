@@ -10,12 +10,13 @@ demo: $(VENV)/.built
 	$(BIN)/peakeq demo
 
 test: $(VENV)/.built $(VENV)/.group-test
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.built $(VENV)/.group-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/cython-lint $(filter %.pyx %.pxi %.pxd,$(NATIVE))
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/stubtest peakeq._core --mypy-config-file pyproject.toml
 
@@ -30,10 +31,10 @@ figures: $(VENV)/.built
 
 # The tests that need heavy packages, which `make test` skips.
 examples: $(VENV)/.built $(VENV)/.group-test $(VENV)/.group-examples
-	$(BIN)/pytest tests/test_examples.py
+	$(BIN)/pytest tests/manual/test_examples.py
 
 fuzz: $(VENV)/.built $(VENV)/.group-fuzz
-	$(BIN)/python tests/fuzz_presets.py -max_total_time=180
+	$(BIN)/python tests/presets/fuzz.py -max_total_time=180
 
 # The whole suite on kernels that are built another way, outside the working copy's own build.
 # one-lane is what a compiler without vector types gets. eight-lanes runs AVX-512's kernels,

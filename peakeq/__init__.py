@@ -1,10 +1,12 @@
 """A fast, click-free realtime equalizer for numpy audio."""
 
-from ._apply import apply
+import sys as _sys
+
 from ._bands import (
     AllPass,
     Band,
     BandPass,
+    Bode,
     FlatTop,
     Gain,
     HighPass,
@@ -14,14 +16,14 @@ from ._bands import (
     Notch,
     Peak,
     Sections,
+    Shaping,
     flat_top_k,
 )
-from ._bode import Bode
-from ._equalizer import Equalizer
+from ._engine.apply import apply
+from ._engine.equalizer import Equalizer
+from ._engine.sosfilt import sosfilt
 from ._plotting import plot
 from ._presets import load_preset, save_preset
-from ._shaping import Shaping
-from ._sosfilt import sosfilt
 
 __version__ = "0.1.0"
 
@@ -48,3 +50,10 @@ __all__ = [
     "save_preset",
     "sosfilt",
 ]
+
+# A pickle names the module of each class and function in it. New ones name this package, which
+# leaves its inside free to move. Those of release 0.1.0 name modules that have moved since.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+for _name in ("_apply", "_bode", "_equalizer", "_shaping", "_sosfilt"):
+    _sys.modules[f"{__name__}.{_name}"] = _sys.modules[__name__]

@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks
-from ._bands import Band, as_bands
-from ._bode import Bode
+from ._bands import Band, Bode, Shaping, as_bands
 from ._design.biquad import Floats, response
-from ._shaping import Shaping
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

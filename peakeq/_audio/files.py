@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from typing import IO
 
-from .._atomic import replacing
+from .._files.atomic import replacing
 from . import formats, wav
 from .stream import Info, Source, Write
 

@@ -8,9 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import _bands
-from .._bands import Band
-from .._bode import Bode
-from .._shaping import Shaping
+from .._bands import Band, Bode, Shaping
 
 HELP = """\
 bands (values go in this order, or by name):

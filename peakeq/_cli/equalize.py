@@ -14,7 +14,7 @@ from .._audio.quantize import Quantizer
 from .._audio.stream import Info
 from .._bands import Gain
 from .._checks import MAX_GAIN_DB
-from .._equalizer import Equalizer
+from .._engine.equalizer import Equalizer
 from . import messages, options
 
 

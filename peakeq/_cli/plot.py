@@ -4,10 +4,8 @@ import argparse
 import os
 from collections.abc import Sequence
 
-from .._atomic import replacing
-from .._bands import Band
-from .._bode import Bode
-from .._shaping import Shaping
+from .._bands import Band, Bode, Shaping
+from .._files.atomic import replacing
 from . import messages, options
 
 SUMMARY = "draw the curve of bands and presets"

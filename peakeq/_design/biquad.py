@@ -6,7 +6,7 @@ Every function takes floats or arrays of them, so one design serves a knob and a
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,16 @@ Analog: TypeAlias = tuple[Sequence[Value], Sequence[Value]]  # descending powers
 Row: TypeAlias = Sequence[Value]  # b0, b1, b2, 1, a1, a2
 
 
+class Section(NamedTuple):
+    """An analog section of order 0 to 2, and the K with which `bilinear` makes it digital."""
+
+    analog: Analog
+    K: Value
+    # Where this value changes, the section trades roots with the next one: both jump, although
+    # their product does not.
+    branch: Value = 0.0
+
+
 def prewarp(freq: Value, sample_rate: float) -> Value:
     """K = tan(π f / fs)."""
     K = np.tan(math.pi / sample_rate * freq)
@@ -24,9 +34,11 @@ def prewarp(freq: Value, sample_rate: float) -> Value:
 
 
 def bilinear(section: Analog, K: Value) -> Row:
-    """Put s = (z − 1) / (K (z + 1)) into a section of order 1 or 2."""
+    """Put s = (z − 1) / (K (z + 1)) into a section of order 0 to 2."""
 
     def mapped(p: Sequence[Value]) -> tuple[Value, Value, Value]:
+        if len(p) == 1:
+            return p[0], 0.0, 0.0
         if len(p) == 2:
             return p[1] * K + p[0], p[1] * K - p[0], 0.0
         odd, last = p[1] * K, p[2] * K * K

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from .. import _atomic, _checks
+from .. import _checks
 from .._bands import Band, as_bands
-from . import apo_reader, apo_writer, native, text
+from .._files import atomic, text
+from . import apo_reader, apo_writer, native
 
 
 def load_preset(
@@ -60,5 +61,5 @@ def save_preset(
             case _:
                 raise ValueError("the name must end in .json (peakeq) or .txt (Equalizer APO)")
         text.check_size(len(content))
-    with _atomic.replacing(path) as temporary:
+    with atomic.replacing(path) as temporary:
         temporary.write_bytes(content.encode("ascii"))

@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 from .. import _checks
 from .._bands import Band, Gain
-from . import native, text
+from .._files import text
+from . import native
 from .apo_rows import NUMBER, RowReader, number
 
 MAX_DEPTH = 16

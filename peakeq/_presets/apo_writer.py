@@ -102,7 +102,7 @@ def _parts(band: Band, sample_rate: float | None) -> list[Band]:
 def _peaks(band: FlatTop, sample_rate: float) -> list[Band]:
     """Each section is a cookbook peak, (s² + s·wA/Q + w²) / (s² + s·w/(AQ) + w²), prewarped."""
     K, peaks = biquad.prewarp(band.freq, sample_rate), list[Band]()
-    for (_, top, w2), (_, bottom, _) in band._prototype(sample_rate):
+    for (_, top, w2), (_, bottom, _) in band._prototype(band._knobs(sample_rate)):
         freq = sample_rate / math.pi * math.atan(K * math.sqrt(w2))
         gain_db, q = 20 * math.log10(top / bottom), math.sqrt(w2 / (top * bottom))
         peaks.append(Peak(_short(freq), _short(gain_db), _short(q)))

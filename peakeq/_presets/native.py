@@ -12,9 +12,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
 from .. import _bands, _checks
-from .._bands import Band
-from .._bode import Bode
-from .._shaping import Shaping
+from .._bands import Band, Bode, Shaping
 
 _T = TypeVar("_T")
 

@@ -71,7 +71,9 @@ np.savez_compressed(HERE / "audio.npz", **audio)
 
 def signature(thing):
     parameters = inspect.signature(thing).parameters.values()
-    return [[p.name, p.kind.name, *[repr(p.default)] * (p.default is not p.empty)] for p in parameters]
+    return [
+        [p.name, p.kind.name, *[repr(p.default)] * (p.default is not p.empty)] for p in parameters
+    ]
 
 
 names = {}
@@ -95,7 +97,9 @@ for name in ("apply", "plot", "convert", "demo"):
 with open(HERE / "interface.json", "w") as file:
     sections = {"names": names, "flags": flags}
     rows = (
-        f'"{title}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in items.items()) + "\n}"
+        f'"{title}": {{\n'
+        + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in items.items())
+        + "\n}"
         for title, items in sections.items()
     )
     file.write("{" + ",\n".join(rows) + "}\n")

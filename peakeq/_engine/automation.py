@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _units
-from ._bands import Band
-from ._bode import Bode
-from ._design.biquad import Floats
+from .. import _checks
+from .._bands import Band, Bode
+from .._design.biquad import Floats
+from . import units
 
 Automation = Mapping[int, Mapping[str, ArrayLike]]
 _AUTOMATABLE = ("gain_db", "freq", "q")
@@ -35,7 +35,7 @@ def _checked(band: Band, name: str, values: ArrayLike, frames: int) -> Floats:
 
 
 def prepare(
-    design: _units.Design, values: Mapping[str, ArrayLike], frames: int, sample_rate: float
+    design: units.Design, values: Mapping[str, ArrayLike], frames: int, sample_rate: float
 ) -> Lanes | None:
     """One band's automation, or None if it has no values."""
     band = design.band
@@ -62,6 +62,6 @@ def prepare(
     if isinstance(band, Bode):
         table = np.array(lanes["gain_db"], ndmin=2)
     else:
-        table = _units.biquad_lanes(band, lanes, sample_rate)
+        table = units.biquad_lanes(band, lanes, sample_rate)
     last = band._replace({name: float(lane[-1]) for name, lane in lanes.items()})
     return Lanes(tuple(lanes), table, last)

@@ -13,7 +13,7 @@ from scipy import signal
 
 import peakeq as pq
 
-ROOM = (Path(__file__).parent / "data" / "presets" / "room.txt").read_text("utf-8")
+ROOM = (Path(__file__).parents[1] / "data" / "presets" / "room.txt").read_text("utf-8")
 ROOM_BANDS = [
     pq.Gain(-4.5),
     pq.Peak(47.3, -7.5, 4.2),

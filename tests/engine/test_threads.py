@@ -12,7 +12,7 @@ import pytest
 from signals import RATE, assert_close, by_scipy, noise, random_peaks
 
 import peakeq as pq
-from peakeq import _units
+from peakeq._engine import units as _units
 
 BELL = pq.Shaping.bell(2000, 6000)
 BLOCKS = int(os.environ.get("PEAKEQ_SOAK_BLOCKS", "20000"))

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks, _core, _routing, _units
-from ._automation import Lanes
-from ._bands import Band
-from ._blocks import Audio
-from ._routing import Entry, Plan, Route, Slot
-from ._units import Design
+from .. import _checks, _core
+from .._bands import Band
+from . import routing, units
+from .automation import Lanes
+from .blocks import Audio
+from .routing import Entry, Plan, Route, Slot
+from .units import Design
 
 
 class Player:
@@ -35,7 +36,7 @@ class Player:
     # Called from any thread.
 
     def design(self, index: int, band: Band) -> Design:
-        return _units.design(index, band, self.sample_rate, self.channels, self.drop)
+        return units.design(index, band, self.sample_rate, self.channels, self.drop)
 
     @property
     def plan(self) -> Plan:
@@ -80,7 +81,7 @@ class Player:
         slots = [entry.slot for entry in plan]
         if slots != self._slots and self.glide_frames:
             self.stream.fade_left = self.glide_frames
-            self._set_route(_routing.crossfade(self._slots, slots))
+            self._set_route(routing.crossfade(self._slots, slots))
         elif slots != self._route:
             self._set_route(slots)
         self._slots = slots

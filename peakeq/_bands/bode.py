@@ -6,9 +6,9 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ._bands import Band
-from ._design.biquad import Row
-from ._shaping import Shaping
+from .._design.biquad import Row
+from .base import Band
+from .shaping import Shaping
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,7 +68,7 @@ def _fixed_rows(shaping: Shaping, rv: float, sample_rate: float) -> Sequence[Row
     """Biquads with the band's response. They describe it; the adaptors are what runs."""
     from scipy.signal import zpk2sos
 
-    from ._design.polynomial import evaluate
+    from .._design.wave_digital.polynomial import evaluate
 
     placement = shaping._placement(sample_rate)
     top, bottom = shaping._tv(rv)

@@ -14,7 +14,7 @@ from scipy import signal
 import peakeq as pq
 
 # The file is frozen: every release must go on reading it to these bands.
-VERSION_1 = Path(__file__).parent / "data" / "presets" / "version1.json"
+VERSION_1 = Path(__file__).parents[1] / "data" / "presets" / "version1.json"
 VERSION_1_BANDS = [
     pq.Gain(-4.5),
     pq.Peak(1000, 3, 1.4),

@@ -15,7 +15,7 @@ from signals import RATE, SPEECH, assert_close, by_scipy, click_db, db, needs_sp
 
 import peakeq as pq
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def needs(package):

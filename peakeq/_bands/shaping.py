@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks
-from ._design.biquad import Floats, prewarp
+from .. import _checks
+from .._design.biquad import Floats, prewarp
 
 # The synthesis modules load mpmath, so they are imported by the methods that need them.
 if TYPE_CHECKING:
-    from ._design.placement import Placement
-    from ._design.polynomial import Poly
-    from ._design.prototype import Prototype
+    from .._design.wave_digital.placement import Placement
+    from .._design.wave_digital.polynomial import Poly
+    from .._design.wave_digital.prototype import Prototype
 
 _MAX_PROTOTYPE_ORDER = 8
 _MAX_ORDER = 2 * _MAX_PROTOTYPE_ORDER
@@ -160,7 +160,7 @@ class Shaping:
         high) in Hz. For a shelf each is one frequency: a low shelf when `stop` is the higher.
         What the order has to spare goes into touching less beyond `stop`.
         """
-        from ._design import prototype
+        from .._design.wave_digital import prototype
 
         h, p, q = (_checks.positive(n, level) for n, level in zip("hpq", (h, p, q), strict=True))
         if not h > p > q > 1:
@@ -242,7 +242,7 @@ class Shaping:
 
     @functools.cached_property
     def _ts(self) -> "Prototype":
-        from ._design import prototype
+        from .._design.wave_digital import prototype
 
         given = self._arguments()
         if self._constructor == "from_polynomials":
@@ -253,13 +253,13 @@ class Shaping:
 
     @functools.cached_property
     def _unstable(self) -> tuple[tuple[float, float], ...]:
-        from ._design import stability
+        from .._design.wave_digital import stability
 
         return stability.unstable_rv(self._ts)
 
     @functools.cached_property
     def _moving_rv(self) -> float:
-        from ._design import stability
+        from .._design.wave_digital import stability
 
         return stability.moving_rv(self._ts)
 
@@ -267,7 +267,7 @@ class Shaping:
         return tuple(value for name, value in self._items if name in ("low", "high", "freq"))
 
     def _placement(self, sample_rate: float) -> "Placement":
-        from ._design.placement import Placement
+        from .._design.wave_digital.placement import Placement
 
         for edge in self._edges():
             _checks.frequency("Shaping edge", edge, sample_rate)
@@ -286,7 +286,7 @@ class Shaping:
 
     def _tv(self, rv: float) -> tuple["Poly", "Poly"]:
         """The prototype of (rv + Ts)/(1 + rv·Ts), for the rv of `_ts`."""
-        from ._design.polynomial import add
+        from .._design.wave_digital.polynomial import add
 
         d1, d2 = self._ts.d1, self._ts.d2
         return (d2, d1) if rv == math.inf else (add(d1, d2, rv), add(d2, d1, rv))
@@ -307,7 +307,7 @@ class Shaping:
 
         The edges are prewarped for s = 2·fs·(z − 1)/(z + 1) at `sample_rate` (Hz).
         """
-        from ._design.polynomial import mp, scaled
+        from .._design.wave_digital.polynomial import mp, scaled
 
         sample_rate = _checks.sample_rate(sample_rate)
         placement, unit = self._placement(sample_rate), 1 / mp.mpf(2 * sample_rate)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _automation, _blocks, _checks, _core, _routing, _units
-from ._automation import Automation, Lanes
-from ._bands import Band, as_bands
-from ._blocks import Audio
-from ._design import biquad
-from ._player import Player
-from ._routing import Plan
+from .. import _checks, _core
+from .._bands import Band, as_bands
+from .._design import biquad
+from . import blocks, routing, units
+from .automation import Automation, Lanes, prepare
+from .blocks import Audio
+from .player import Player
+from .routing import Plan
 
 _PICKLE_VERSION = 1
 
@@ -116,11 +117,11 @@ class Equalizer:
             if result is not None:
                 return result
         player = self._player
-        block = _blocks.as_audio(block)
-        _blocks.check_layout(block, player.channels, player.frames_first)
+        block = blocks.as_audio(block)
+        blocks.check_layout(block, player.channels, player.frames_first)
         if out is None:
             out = np.empty_like(block)
-        _blocks.check_out(out, block)
+        blocks.check_out(out, block)
         direct = out if _core.writes_directly(block, out) else np.empty_like(block)
         with self._stream:
             plan = player.next_plan()
@@ -140,7 +141,7 @@ class Equalizer:
         for key, values in automation.items():
             index = _position(key, plan)
             try:
-                lanes = _automation.prepare(plan[index].design, values, frames, self.sample_rate)
+                lanes = prepare(plan[index].design, values, frames, self.sample_rate)
             except ValueError as error:
                 raise ValueError(f"automation of band {index}: {error}") from None
             if lanes:
@@ -163,7 +164,7 @@ class Equalizer:
                 except ValueError as error:
                     raise ValueError(f"band {index}: {error}") from None
                 design = player.design(index, band)
-                new = _routing.succeed(old, design, player.channels, player.glide_frames)
+                new = routing.succeed(old, design, player.channels, player.glide_frames)
                 if player.amend(index, old, new):
                     return
 
@@ -174,9 +175,9 @@ class Equalizer:
         rest are crossfaded. To bypass a band, leave it out. A refused list changes nothing.
         """
         player = self._player
-        designs = _units.design_all(as_bands(bands), self.sample_rate, self.channels, player.drop)
+        designs = units.design_all(as_bands(bands), self.sample_rate, self.channels, player.drop)
         with self._control:
-            plan = _routing.replan(player.plan, designs, player.channels, player.glide_frames)
+            plan = routing.replan(player.plan, designs, player.channels, player.glide_frames)
             player.publish(plan)
 
     def reset(self) -> None:

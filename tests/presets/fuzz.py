@@ -63,7 +63,7 @@ def main() -> None:
     warnings.simplefilter("error")
     warnings.filterwarnings("ignore", r".*(, line \d+:|more warnings)", UserWarning)
     folder = Path(tempfile.mkdtemp(prefix="peakeq-fuzz-"))  # finds are kept here too
-    corpus = shutil.copytree(Path(__file__).parent / "data" / "presets", folder / "corpus")
+    corpus = shutil.copytree(Path(__file__).parents[1] / "data" / "presets", folder / "corpus")
     whole = corpus / "version1.json"  # is slow to load, so each band becomes a seed of its own
     lines = whole.read_text().splitlines()
     whole.unlink()

@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from . import _core
-from ._units import Design, active_channels
+from .. import _core
+from .units import Design, active_channels
 
 _LEAP = 4  # two octaves
 _NARROW = 0.4**0.125  # poles with a Q above 2.5, as the eighth root of their damping

@@ -5,7 +5,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
+from .. import _core
 
 
 def _on_kernels(sos: Any, x: Any, axis: int, zi: Any) -> Any:

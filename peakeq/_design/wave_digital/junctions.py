@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..biquad import Floats
 from . import brune
-from .biquad import Floats
 from .polynomial import Number, mp
 from .prototype import Prototype
 

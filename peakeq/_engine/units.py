@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _checks, _core
-from ._bands import Band, Sections
-from ._bode import Bode
-from ._design.biquad import Floats, state_variable
-from ._shaping import Shaping
+from .. import _checks, _core
+from .._bands import Band, Bode, Sections, Shaping
+from .._design import biquad
+from .._design.biquad import Floats, state_variable
 
 _BIQUAD_ROW = 11
 _BODE_ROW = 16
@@ -62,7 +61,7 @@ def _gain_law(range_db: float, t0: float) -> list[float]:
 @functools.lru_cache(maxsize=256)
 def _network(shaping: Shaping, sample_rate: float) -> tuple[Floats, float]:
     """A Bode band's coefficients but for its gain (see Head in job.pxd), and its t0."""
-    from ._design.junctions import digitise
+    from .._design.wave_digital.junctions import digitise
 
     K, sign, centre = shaping._placement(sample_rate).delays()
     junctions, t0 = digitise(shaping._ts, K)
@@ -131,7 +130,10 @@ def design_all(
 def biquad_lanes(band: Band, lanes: Mapping[str, Floats], sample_rate: float) -> Floats:
     """The state-variable form of each section, for each frame."""
     with np.errstate(all="ignore"):
-        rows = band._with_lanes(lanes)._stable_rows(sample_rate)
+        knobs = {**band._knobs(sample_rate), **lanes, **band._tied(lanes, sample_rate)}
+        rows = [biquad.bilinear(s.analog, s.K) for s in band._sections(knobs, sample_rate)]
+    if not all(map(biquad.is_stable, rows)):
+        raise ValueError(f"{band!r} rounds to an unstable filter at {sample_rate:g} Hz")
     values = [value for row in rows for value in state_variable(row)]
     table = np.empty((len(values), len(next(iter(lanes.values())))))
     for lane, value in zip(table, values, strict=True):

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _blocks, _checks, _core, _units
-from ._bands import Band, as_bands
-from ._blocks import Audio
+from .. import _checks, _core
+from .._bands import Band, as_bands
+from . import blocks, units
+from .blocks import Audio
 
 
 def _time_axis(audio: Audio, axis: int | None) -> int:
@@ -52,18 +53,18 @@ def apply(
         workers: How many threads share the rows; -1 is one for each core.
         drop_above_nyquist: Leave out bands at or above half the sample rate.
     """
-    audio = _blocks.as_audio(audio)
+    audio = blocks.as_audio(audio)
     axis, workers = _time_axis(audio, axis), _thread_count(workers)
     moved = np.moveaxis(audio, axis, -1)
     channels = moved.shape[-2] if moved.ndim > 1 else 1
-    designs = _units.design_all(
+    designs = units.design_all(
         as_bands(bands), _checks.sample_rate(sample_rate), channels, drop_above_nyquist
     )
     if not audio.size:
         return audio.copy()
     rows = moved.reshape(-1, moved.shape[-1])
     result = np.empty_like(rows)
-    masks = [_units.active_channels(d.band, channels) * (len(rows) // channels) for d in designs]
+    masks = [units.active_channels(d.band, channels) * (len(rows) // channels) for d in designs]
     # An even share keeps rows in the pairs that the kernels run together.
     share = min(-(-len(rows) // workers), _checks.MAX_CHANNELS)
     share += share % 2 * (share > 1)

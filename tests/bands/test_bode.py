@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from signals import RATE, assert_close, by_scipy, db, gain_db, in_blocks, noise
 
 import peakeq as pq
-from peakeq._design import brune, junctions
+from peakeq._design.wave_digital import brune, junctions
 
 FAMILIES = ["butter", "cheby1", "cheby2", "ellip"]
 SHAPINGS = [

@@ -106,7 +106,7 @@ def test_scipys_own_tests_pass_on_it(tmp_path):
         pytest.skip("this SciPy was installed without its tests")
     (tmp_path / "stand_in.py").write_text(
         "import peakeq\n"
-        "from peakeq import _sosfilt\n"
+        "from peakeq._engine import sosfilt as _sosfilt\n"
         "served, on_kernels = [], _sosfilt._on_kernels\n"
         "def counting(*arguments):\n"
         "    result = on_kernels(*arguments)\n"

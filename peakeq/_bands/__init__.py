@@ -1,0 +1,28 @@
+"""Bands: immutable values that check their own arguments."""
+
+from .base import TYPES, Band, as_bands
+from .bode import Bode
+from .cookbook import AllPass, BandPass, HighPass, HighShelf, LowPass, LowShelf, Notch, Peak
+from .flat_top import FlatTop, flat_top_k
+from .plain import Gain, Sections
+from .shaping import Shaping
+
+__all__ = [
+    "TYPES",
+    "AllPass",
+    "Band",
+    "BandPass",
+    "Bode",
+    "FlatTop",
+    "Gain",
+    "HighPass",
+    "HighShelf",
+    "LowPass",
+    "LowShelf",
+    "Notch",
+    "Peak",
+    "Sections",
+    "Shaping",
+    "as_bands",
+    "flat_top_k",
+]

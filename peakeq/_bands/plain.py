@@ -1,0 +1,75 @@
+"""The bands that have no frequency: a preamp, and raw coefficients."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._design import biquad
+from .._design.biquad import Row, Section
+from .base import Band, Knobs
+
+
+@dataclass(frozen=True, repr=False)
+class Gain(Band):
+    """The same `gain_db` (dB) at every frequency: a preamp."""
+
+    gain_db: float
+
+    def _knobs(self, sample_rate: float) -> dict[str, float]:
+        return {"gain_db": self.gain_db}
+
+    def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
+        return [Section(((10 ** (knobs["gain_db"] / 20),), (1.0,)), 1.0)]
+
+
+@dataclass(frozen=True, repr=False, init=False)
+class Sections(Band):
+    """Any stable filter, as an (n, 6) array of second-order sections in SciPy's layout.
+
+    The coefficients are used as they are at every sample rate.
+    """
+
+    _sos: tuple[tuple[float, ...], ...]
+
+    def __init__(self, sos: ArrayLike, *, channels: Sequence[int] | None = None) -> None:
+        rows = _checks.real_array("Sections sos", sos)
+        if rows.shape in ((0,), (6,)):
+            rows = rows.reshape(-1, 6)
+        if rows.ndim != 2 or rows.shape[1] != 6 or len(rows) > _checks.MAX_SECTIONS:
+            raise ValueError(
+                f"Sections sos must have shape (n, 6) with n up to {_checks.MAX_SECTIONS}, "
+                f"not {rows.shape}"
+            )
+        with np.errstate(all="ignore"):
+            normalised = (rows / rows[:, 3:4]).tolist()
+        for index, row in enumerate(normalised):
+            if not all(map(math.isfinite, row)):
+                raise ValueError(
+                    f"Sections row {index} must be finite with a0 ≠ 0, not {rows[index].tolist()}"
+                )
+            if not biquad.is_stable(row):
+                raise ValueError(
+                    f"Sections row {index} is unstable: the poles of {row[3:]} "
+                    "must lie inside the unit circle"
+                )
+        self._set("channels", channels)
+        self._set("_sos", tuple(map(tuple, normalised)))
+        self.__post_init__()
+
+    def _parameters(self) -> dict[str, Any]:
+        return {"sos": self._sos, "channels": self.channels}
+
+    def _replace(self, changes: Mapping[str, Any]) -> Self:
+        self._check_names(changes)
+        return type(self)(**{**self._parameters(), **changes})
+
+    def _family(self, sample_rate: float) -> Hashable:
+        return self._sos  # nothing says that the filters between two lists of sections are tame
+
+    def _rows(self, sample_rate: float) -> Sequence[Row]:
+        return self._sos

@@ -1,0 +1,1 @@
+"""Everything that has state: it runs bands on audio."""
