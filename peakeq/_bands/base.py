@@ -127,7 +127,7 @@ class Band:
 
     def _family(self, sample_rate: float) -> Hashable:
         """Equal for bands whose sections differ in their knobs alone, so that they can glide."""
-        return type(self)
+        return type(self).__name__
 
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
         """The design. Of the band itself, it may read only what `_family` holds."""
