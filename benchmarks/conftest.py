@@ -46,6 +46,21 @@ def race(benchmark):
     return run
 
 
+@pytest.fixture
+def target(race, report):
+    """target(work, peer, ours, theirs, floor, aim) races two calls and reports their ratio."""
+
+    def run(work, peer, ours, theirs, floor, aim, table="Targets", **options):
+        our_time, their_time = race(ours, theirs, **options)
+        ratio = their_time / our_time
+        verdict = "MISSED" if ratio < floor else "floor" if ratio < aim else "aim"
+        report(
+            table, work=work, against=peer, ratio=round(ratio, 2), floor=floor, aim=aim, met=verdict
+        )
+
+    return run
+
+
 def pytest_terminal_summary(terminalreporter, config):
     write = terminalreporter.write_line
     for skipped in terminalreporter.stats.get("skipped", []):

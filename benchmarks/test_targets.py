@@ -1,6 +1,5 @@
 """Each target beside its peer. These check that the outputs agree; they never assert a time."""
 
-import itertools
 import shutil
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import peers
 import pytest
 import scipy.signal
 import soundfile
-from work import FRAMES, RATE, check_same, noise, peaks
+from work import RATE, check_same, noise, peaks
 
 import peakeq as pq
 from peakeq import _core
@@ -22,19 +21,6 @@ BODE = pq.Bode(pq.Shaping.bell(4000, 9000), -6)
 def describe(bands, channels):
     layout = {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
     return f"{bands} band{'s' * (bands > 1)}, {layout}"
-
-
-@pytest.fixture
-def target(race, report):
-    def run(work, peer, ours, theirs, floor, aim, table="Targets", **options):
-        our_time, their_time = race(ours, theirs, **options)
-        ratio = their_time / our_time
-        verdict = "MISSED" if ratio < floor else "floor" if ratio < aim else "aim"
-        report(
-            table, work=work, against=peer, ratio=round(ratio, 2), floor=floor, aim=aim, met=verdict
-        )
-
-    return run
 
 
 @pytest.mark.parametrize("way", ["process", "frames first", "sosfilt"])
@@ -123,21 +109,6 @@ def test_baseline(target):
         _core.select(before)
 
 
-def test_gliding(target):
-    x, theirs = noise(2), peers.scipy_filter(peaks(10))
-    eq, nudges = pq.Equalizer(peaks(10), RATE, 2, glide_ms=1000 * FRAMES / RATE), itertools.count(1)
-
-    def ours():
-        # A glide costs the same however far it goes, and a tiny one can be checked against SciPy.
-        nudge = 1e-9 * next(nudges)
-        for index, band in enumerate(peaks(10)):
-            eq.update(index, gain_db=band.gain_db + nudge)
-        return eq.process(x)
-
-    check_same(ours(), theirs(x))
-    target("10 bands, stereo, all gliding", "SciPy, standing still", ours, lambda: theirs(x), 1, 3)
-
-
 def test_bode(target):
     x, eq, theirs = noise(2), pq.Equalizer([BODE], RATE, 2), peers.scipy_filter([BODE])
     check_same(eq.process(x), theirs(x))
@@ -154,16 +125,6 @@ def test_other_bode_bells(race, report, family, order, channels):
     our_time, their_time = race(lambda: eq.process(x), lambda: theirs(x), rounds=15)
     ratio = round(their_time / our_time, 2)
     report("Other Bode bells", family=family, order=order, channels=channels, ratio=ratio)
-
-
-def test_bode_with_a_gain_for_every_sample(target):
-    x, fixed, moving = noise(2), pq.Equalizer([BODE], RATE, 2), pq.Equalizer([BODE], RATE, 2)
-    check_same(
-        moving.process(x, automation={0: {"gain_db": np.full(FRAMES, -6)}}), fixed.process(x)
-    )
-    lanes = {0: {"gain_db": 12 * np.sin(np.arange(FRAMES) / 100)}}
-    calls = lambda: moving.process(x, automation=lanes), lambda: fixed.process(x)
-    target("The same, a new gain every sample", "itself, fixed", *calls, 0.5, 0.9)
 
 
 @pytest.mark.skipif(not shutil.which("sox"), reason="SoX is missing")
