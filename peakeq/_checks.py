@@ -86,4 +86,6 @@ def channel_indices(name: str, value: Any) -> tuple[int, ...]:
         with contextlib.suppress(TypeError):
             if chosen := {integer(name, index, 0, MAX_CHANNELS - 1) for index in value}:
                 return tuple(sorted(chosen))
-    raise ValueError(f"{name} must be None or a sequence of indices such as [0], not {value!r}")
+    raise ValueError(
+        f'{name} must be None, "mid", "side" or a sequence of indices such as [0], not {value!r}'
+    )

@@ -5,7 +5,7 @@ import inspect
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from .._design import biquad
 from .._design.biquad import Floats, Row, Section, Value
 
 Knobs: TypeAlias = Mapping[str, Value]
+Channels: TypeAlias = Sequence[int] | Literal["mid", "side"] | None
 
+MID_SIDE = ("mid", "side")
 TYPES: dict[str, type["Band"]] = {}  # every public type of band, by name
 RANGES: dict[str, tuple[float, float, str]] = {
     "gain_db": (-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
@@ -31,11 +33,12 @@ class Band:
     """What every band is: an immutable, hashable value that holds no state and no sample rate.
 
     `channels` lists the channels that the band acts on, counted from 0; None means all of them.
+    On stereo it may also be "mid", which is (left + right)/2, or "side", which is (left − right)/2.
     This class is for type hints and `isinstance`. It is not meant to be subclassed.
     """
 
     _: KW_ONLY
-    channels: Sequence[int] | None = None
+    channels: Channels = None
 
     # Ways of saying the same thing: at most one of them is given, and the others are None.
     _alternatives: ClassVar[tuple[str, ...]] = ()
@@ -65,7 +68,7 @@ class Band:
                 if values[name] is not None or name not in self._alternatives:
                     values[name] = _checks.number(f"{kind} {name}", values[name], *RANGES[name])
             elif name == "channels" and values[name] is not None:
-                values[name] = _checks.channel_indices(f"{kind} channels", values[name])
+                values[name] = _channels(f"{kind} channels", values[name])
         given = [name for name in self._alternatives if values[name] is not None]
         if len(given) > 1:
             raise ValueError(f"{kind} takes {' or '.join(given)}, not both")
@@ -155,6 +158,12 @@ class Band:
         sample_rate = _checks.sample_rate(sample_rate)
         self._check_rate(sample_rate)
         return np.array(self._stable_rows(sample_rate), np.float64).reshape(-1, 6)
+
+
+def _channels(name: str, value: object) -> Channels:
+    if isinstance(value, str) and value in MID_SIDE:
+        return "mid" if value == "mid" else "side"
+    return _checks.channel_indices(name, value)
 
 
 def as_bands(bands: Iterable[Band]) -> tuple[Band, ...]:

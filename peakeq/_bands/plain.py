@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._design import biquad
 from .._design.biquad import Row, Section
-from .base import Band, Knobs
+from .base import Band, Channels, Knobs
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +36,7 @@ class Sections(Band):
 
     _sos: tuple[tuple[float, ...], ...]
 
-    def __init__(self, sos: ArrayLike, *, channels: Sequence[int] | None = None) -> None:
+    def __init__(self, sos: ArrayLike, *, channels: Channels = None) -> None:
         rows = _checks.real_array("Sections sos", sos)
         if rows.shape in ((0,), (6,)):
             rows = rows.reshape(-1, 6)

@@ -105,7 +105,8 @@ def parse_band(text: str) -> Band:
             raise ValueError(f"{kind} has no {name!r}: it has {', '.join(parameters)}")
         if name in arguments:
             raise ValueError(f"{name} is given twice")
-        arguments[name] = [*map(_value, value.split("+"))] if name == "channels" else _value(value)
+        is_list = name == "channels" and value not in ("mid", "side")
+        arguments[name] = [*map(_value, value.split("+"))] if is_list else _value(value)
 
     missing = [n for n, p in parameters.items() if p.default is p.empty and n not in arguments]
     if missing:
