@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
+from .. import _checks
 from .._bands import Band, as_bands
-from . import blocks, units
+from . import batch, blocks
 from .blocks import Audio
 
 
@@ -32,6 +32,19 @@ def _thread_count(workers: int) -> int:
     return count if count > 0 else os.cpu_count() or 1
 
 
+def _side_chain(sidechain: ArrayLike, audio: Audio, axis: int) -> Audio:
+    """The side chain, with time on its last axis."""
+    key = blocks.as_audio(sidechain)
+    if key.ndim in (1, audio.ndim):
+        moved = np.moveaxis(key, axis, -1) if key.ndim > 1 else key
+        if moved.shape[-1] == audio.shape[axis]:
+            return moved
+    raise ValueError(
+        f"sidechain must have the audio's {audio.shape[axis]} frames, either in one dimension or "
+        f"laid out like the audio, {audio.shape}, but it has shape {key.shape}"
+    )
+
+
 def apply(
     audio: ArrayLike,
     bands: Iterable[Band],
@@ -40,6 +53,8 @@ def apply(
     *,
     workers: int = 1,
     drop_above_nyquist: bool = False,
+    settled: bool = False,
+    sidechain: ArrayLike | None = None,
 ) -> Audio:
     """Filter a whole signal, or a batch of them, from silence.
 
@@ -55,38 +70,14 @@ def apply(
     """
     audio = blocks.as_audio(audio)
     axis, workers = _time_axis(audio, axis), _thread_count(workers)
-    moved = np.moveaxis(audio, axis, -1)
-    channels = moved.shape[-2] if moved.ndim > 1 else 1
-    designs = units.design_all(
-        as_bands(bands), _checks.sample_rate(sample_rate), channels, drop_above_nyquist
+    bands, sample_rate = as_bands(bands), _checks.sample_rate(sample_rate)
+    key = None if sidechain is None else _side_chain(sidechain, audio, axis)
+    result, _, nonfinite = batch.run(
+        np.moveaxis(audio, axis, -1), bands, sample_rate, workers, drop_above_nyquist, settled, key
     )
-    if not audio.size:
-        return audio.copy()
-    rows = moved.reshape(-1, moved.shape[-1])
-    result = np.empty_like(rows)
-    masks = [units.active_channels(d.band, channels) * (len(rows) // channels) for d in designs]
-    # An even share keeps rows in the pairs that the kernels run together.
-    share = min(-(-len(rows) // workers), _checks.MAX_CHANNELS)
-    share += share % 2 * (share > 1)
-
-    def run(first: int) -> int:
-        part = slice(first, first + share)
-        stream = _core.Stream(len(rows[part]), False, 0)
-        stream.route(tuple(d.unit(mask[part]) for d, mask in zip(designs, masks, strict=True)))
-        stream.run(rows[part], result[part], 0, rows.shape[1])
-        return stream.nonfinite
-
-    firsts = range(0, len(rows), share)
-    if min(workers, len(firsts)) > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(workers) as pool:
-            nonfinite = sum(pool.map(run, firsts))
-    else:
-        nonfinite = sum(map(run, firsts))
     if nonfinite:
         where = tuple(map(int, np.unravel_index(np.isfinite(audio).argmin(), audio.shape)))
         if np.isfinite(audio[where]):
             raise ValueError("the audio is so large that filtering it overflows float64")
         raise ValueError(f"audio must be finite, but it is {audio[where]} at index {where}")
-    return np.moveaxis(result.reshape(moved.shape), -1, axis)
+    return np.moveaxis(result, -1, axis)
