@@ -1,4 +1,4 @@
-"""From the bytes of a preset to its text, and errors that say where in it they arose."""
+"""From the bytes of a file to its text, and errors that say where in it they arose."""
 
 import codecs
 import contextlib
@@ -38,16 +38,16 @@ def located(path: Path, line: int | None = None) -> Iterator[None]:
         ) from None
 
 
-def check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(f"too large for a preset: the limit is {MAX_BYTES // 2**20} MiB in all")
+def check_size(size: int, limit: int = MAX_BYTES, noun: str = "preset") -> None:
+    if size > limit:
+        raise ValueError(f"too large for a {noun}: the limit is {limit / 2**20:g} MiB in all")
 
 
-def read(path: Path) -> str:
+def read(path: Path, limit: int = MAX_BYTES, noun: str = "preset") -> str:
     """The file's text, with every line ending turned into a line feed."""
     with path.open("rb") as file:
-        data = file.read(MAX_BYTES + 1)
-    check_size(len(data))
+        data = file.read(limit + 1)
+    check_size(len(data), limit, noun)
     content = _decode(data).rstrip("\0")
     if "\0" in content:
         raise ValueError("this is not a text file, or it mixes UTF-16 with another encoding")
@@ -57,6 +57,8 @@ def read(path: Path) -> str:
 def _decode(data: bytes) -> str:
     encoding = _wide_encoding(data)
     if encoding is None:
+        with contextlib.suppress(UnicodeDecodeError):
+            return data.decode("utf-8")
         return "".join(map(_decode_line, data.splitlines(keepends=True)))
     try:
         return data.decode(encoding)

@@ -9,7 +9,7 @@ from typing import Literal
 from .. import _checks
 from .._bands import Band, as_bands
 from .._files import atomic, text
-from . import apo_reader, apo_writer, native
+from . import apo_reader, apo_writer, native, speakers
 
 
 def load_preset(
@@ -27,17 +27,21 @@ def load_preset(
     Anything in the file that would change the sound and cannot be followed is a ValueError that
     names the file, the line and the cause. A `path` that cannot be opened is an OSError.
     """
-    path = Path(path)
     channels = _checks.integer("channels", channels, 1, _checks.MAX_CHANNELS)
     if shelf_freq not in (None, "centre", "center", "corner"):
         raise ValueError(f"shelf_freq must be 'centre', 'corner' or None, not {shelf_freq!r}")
+    return load_for(Path(path), channels, shelf_freq)
+
+
+def load_for(path: Path, channels: speakers.Layout, shelf_freq: str | None = None) -> list[Band]:
+    """`load_preset`, for a count of channels or for the names of their speakers."""
     with text.located(path):
         content = text.read(path)
         if path.suffix.lower() == ".json" or native.is_json(content):
             return native.loads(content)
     bands, doubts = apo_reader.read(path, content, channels, shelf_freq)
     for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+        warnings.warn(doubt, stacklevel=3)
     return bands
 
 

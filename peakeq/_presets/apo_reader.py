@@ -9,7 +9,7 @@ from typing import TypeAlias
 from .. import _checks
 from .._bands import Band, Gain
 from .._files import text
-from . import native
+from . import native, speakers
 from .apo_rows import NUMBER, RowReader, number
 
 MAX_DEPTH = 16
@@ -19,8 +19,6 @@ _MAX_DOUBTS = 20
 
 Selection: TypeAlias = tuple[int, ...] | None  # None is every channel
 
-_LAYOUTS = {1: "c", 2: "l r", 4: "l r rl rr", 6: "l r c lfe sl sr", 8: "l r c lfe rl rr sl sr"}
-_STAND_INS = {"rl": "sl", "rr": "sr", "sl": "rl", "sr": "rr", "sub": "lfe"}
 _UNSUPPORTED = re.compile(
     "copy|delay|convolution|eval|if|elseif|else|endif|stage|vstplugin|loudnesscorrection"
 )
@@ -36,7 +34,7 @@ _MISTYPED = re.compile(
 
 
 def read(
-    path: Path, content: str, channels: int, shelf_freq: str | None
+    path: Path, content: str, channels: speakers.Layout, shelf_freq: str | None
 ) -> tuple[list[Band], list[str]]:
     """The bands of a file and of those it includes, and the doubts to warn of."""
     reader = _Reader(channels, shelf_freq)
@@ -81,19 +79,14 @@ def _find(folder: Path, name: str) -> Path:
 
 
 class _Reader:
-    def __init__(self, channels: int, shelf_freq: str | None) -> None:
+    def __init__(self, channels: speakers.Layout, shelf_freq: str | None) -> None:
         self.bands: list[Band] = []
         self.doubts: list[str] = []
         self.rows = 0  # including those for channels that the audio lacks
         self._channels, self._shelf_freq = channels, shelf_freq
         self._size = self._lines = self._includes = 0
         self._place = ""
-        names = _LAYOUTS.get(channels, "").split()
-        self._indices = {name: index for index, name in enumerate(names)}
-        for name, other in _STAND_INS.items():
-            if other in names:
-                self._indices.setdefault(name, names.index(other))
-        self._indices |= {str(index + 1): index for index in range(channels)}
+        self._indices = speakers.indices(channels)
 
     def _doubt(self, cause: str) -> None:
         self.doubts.append(f"{self._place}: {cause}")
@@ -151,8 +144,8 @@ class _Reader:
         chosen = {self._indices[word] for word in words if word in self._indices}
         if not chosen:
             self._doubt(
-                f"Channel {names[:40].upper()!r} selects nothing in {self._channels}-channel "
-                "audio, so its rows are left out"
+                f"Channel {names[:40].upper()!r} selects nothing in "
+                f"{speakers.describe(self._channels)}, so its rows are left out"
             )
         return tuple(sorted(chosen))
 
