@@ -3,6 +3,7 @@
 from .base import TYPES, Band, as_bands
 from .bode import Bode
 from .cookbook import AllPass, BandPass, HighPass, HighShelf, LowPass, LowShelf, Notch, Peak
+from .dynamic import Dynamic
 from .flat_top import FlatTop, flat_top_k
 from .plain import Gain, Sections
 from .shaping import Shaping
@@ -13,6 +14,7 @@ __all__ = [
     "Band",
     "BandPass",
     "Bode",
+    "Dynamic",
     "FlatTop",
     "Gain",
     "HighPass",

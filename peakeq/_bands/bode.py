@@ -1,12 +1,13 @@
 """The Bode-type wave-digital band."""
 
 import functools
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .._design.biquad import Row
+from .._design.biquad import Row, response
 from .base import Band
 from .shaping import Shaping
 
@@ -55,6 +56,28 @@ class Bode(Band):
         if self.rv is not None:
             return self.shaping._own_rv(self.rv)
         return max(self.shaping._rv_at(self.gain_db or 0.0), 0.0)
+
+    def _gain_db(self) -> float:
+        return self.shaping._gain_db_at(self._rv()) if self.gain_db is None else self.gain_db
+
+    def _knobs(self, sample_rate: float) -> dict[str, float]:
+        return {"gain_db": self._gain_db()}
+
+    def _family(self, sample_rate: float) -> Hashable:
+        """No glide may cross the gains at which the band is unstable."""
+        unstable = self.shaping._unstable
+        return self.shaping, unstable and sum(high < self._rv() for _, high in unstable)
+
+    def _prewarped_range(self, sample_rate: float) -> tuple[float, float]:
+        """The edges, as tan(π f / fs). Those of polynomials are where Ts is half as deep in dB."""
+        placement = self.shaping._placement(sample_rate)
+        if self.shaping._edges():
+            return placement.low, placement.high
+        edges = np.geomspace(1e-5, 1e3, 2000)
+        sos = np.array(_fixed_rows(self.shaping, 0.0, sample_rate))
+        depth = -np.log(abs(response(sos, np.arctan(edges), math.pi)))
+        first, last = np.flatnonzero(depth >= depth.max() / 2 - 1e-12)[[0, -1]]
+        return float(edges[first]) if first else 0.0, float(np.append(edges, math.inf)[last + 1])
 
     def _frequencies(self) -> tuple[float, ...]:
         return self.shaping._edges()
