@@ -1,8 +1,10 @@
 """What every band has in common, and what the engine may ask of one."""
 
+import copy
 import functools
 import inspect
 import math
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal, Self, TypeAlias
@@ -12,11 +14,14 @@ import numpy as np
 from .. import _checks
 from .._design import biquad
 from .._design.biquad import Floats, Row, Section, Value
+from .._design.matched import MAPPINGS
 
 Knobs: TypeAlias = Mapping[str, Value]
 Channels: TypeAlias = Sequence[int] | Literal["mid", "side"] | None
+MappingName: TypeAlias = Literal["bilinear", "matched", "precise"]
 
 MID_SIDE = ("mid", "side")
+_HIGHEST_CENTRE = 1e3  # in sample rates, for the mappings that let a centre pass Nyquist
 TYPES: dict[str, type["Band"]] = {}  # every public type of band, by name
 RANGES: dict[str, tuple[float, float, str]] = {
     "gain_db": (-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
@@ -34,14 +39,25 @@ class Band:
 
     `channels` lists the channels that the band acts on, counted from 0; None means all of them.
     On stereo it may also be "mid", which is (left + right)/2, or "side", which is (left − right)/2.
+
+    `mapping` is how the analog curve becomes a digital one. "bilinear" is the cookbook's way,
+    which squeezes the curve as it nears Nyquist. "matched" keeps it at the same cost, and "precise"
+    keeps it closer with twice the sections. A type of band that has no use for them refuses them.
+
     This class is for type hints and `isinstance`. It is not meant to be subclassed.
     """
 
     _: KW_ONLY
+    mapping: MappingName = "bilinear"  # a pickle from before there was one finds this default
     channels: Channels = None
 
     # Ways of saying the same thing: at most one of them is given, and the others are None.
     _alternatives: ClassVar[tuple[str, ...]] = ()
+    # Why this type takes no mapping but the default, or "" if it takes them all.
+    _unmappable: ClassVar[str] = "it is not one analog filter, moved to a frequency"
+    # The only sample rate at which the band is right, if the preset that it came from names one.
+    # This is no part of its value.
+    _only_at: ClassVar[float | None] = None
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith(f"{__package__}.") and not cls.__name__.startswith("_"):
@@ -52,8 +68,9 @@ class Band:
     @classmethod
     @functools.cache
     def _names(cls) -> tuple[str, ...]:
-        """The constructor's arguments, with `channels` last."""
-        return tuple(sorted(inspect.signature(cls).parameters, key="channels".__eq__))
+        """The constructor's arguments, with those that every band has last."""
+        names = inspect.signature(cls).parameters
+        return tuple(sorted(names, key=("mapping", "channels").__contains__))
 
     def __post_init__(self) -> None:
         self._check(self._names())
@@ -62,17 +79,33 @@ class Band:
         """Check these arguments, and store each in its plain type."""
         kind, values = type(self).__name__, self.__dict__
         for name in names:
-            if name == "freq":
-                values[name] = _checks.positive(f"{kind} freq", values[name], " Hz")
-            elif name in RANGES:
-                if values[name] is not None or name not in self._alternatives:
-                    values[name] = _checks.number(f"{kind} {name}", values[name], *RANGES[name])
-            elif name == "channels" and values[name] is not None:
-                values[name] = _channels(f"{kind} channels", values[name])
+            value: Any = values.get(name)
+            if name in RANGES:
+                low, high, unit = RANGES[name]
+                if type(value) is float and low <= value <= high:
+                    continue
+                if value is not None or name not in self._alternatives:
+                    values[name] = _checks.number(f"{kind} {name}", value, low, high, unit)
+            elif name == "freq":
+                values[name] = _checks.positive(f"{kind} freq", value, " Hz")
+            elif name == "channels" and value is not None:
+                values[name] = _channels(f"{kind} channels", value)
+            elif name == "mapping" and value is not Band.mapping and name in values:
+                values[name] = self._checked_mapping(value)
         given = [name for name in self._alternatives if values[name] is not None]
         if len(given) > 1:
             raise ValueError(f"{kind} takes {' or '.join(given)}, not both")
         self._complete(bool(given))
+
+    @classmethod
+    def _checked_mapping(cls, mapping: object) -> str:
+        if not isinstance(mapping, str) or mapping not in MAPPINGS:
+            raise ValueError(
+                f"{cls.__name__} mapping must be one of {', '.join(MAPPINGS)}, not {mapping!r}"
+            )
+        if cls._unmappable and mapping != Band.mapping:
+            raise ValueError(f"{cls.__name__} cannot take mapping={mapping!r}: {cls._unmappable}")
+        return str(mapping)
 
     def _complete(self, has_alternative: bool) -> None:
         """Fill in defaults and make the checks that belong to one type of band."""
@@ -90,7 +123,10 @@ class Band:
 
     def _arguments(self) -> dict[str, Any]:
         """The keyword arguments that build this band again."""
-        return {name: value for name, value in self._parameters().items() if value is not None}
+        arguments = {name: value for name, value in self._parameters().items() if value is not None}
+        if arguments.get("mapping") == Band.mapping:
+            del arguments["mapping"]
+        return arguments
 
     def _replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some arguments changed; a new `q` displaces `octaves`, say."""
@@ -104,22 +140,46 @@ class Band:
         return band
 
     def _check_names(self, names: Iterable[str]) -> None:
+        known = self._names()
         for name in names:
-            if name not in self._names():
+            if name not in known:
                 raise ValueError(
                     f"{type(self).__name__} has no parameter {name!r}; "
-                    f"it has {', '.join(self._names())}"
+                    f"it has {', '.join(self._offered())}"
                 )
+
+    @classmethod
+    def _offered(cls) -> list[str]:
+        """The arguments that are worth telling a user about."""
+        return [name for name in cls._names() if name != "mapping" or not cls._unmappable]
+
+    def _made_for(self, sample_rate: float | None) -> Self:
+        """An equal band, which warns when it is used at any other sample rate."""
+        band = copy.copy(self)
+        band._set("_only_at", sample_rate)
+        return band
 
     # The band as a filter.
 
     def _frequencies(self) -> tuple[float, ...]:
-        """The frequencies, in Hz, that must lie below Nyquist."""
+        """The frequencies, in Hz, that place it. In the bilinear mapping they lie below Nyquist."""
         return ()
 
     def _check_rate(self, sample_rate: float) -> None:
+        if self._only_at is not None and self._only_at != sample_rate:
+            warnings.warn(
+                f"a preset that was made for a sample rate of {self._only_at:g} Hz is used at "
+                f"{sample_rate:g} Hz, where its curve is different: export it again for this rate",
+                stacklevel=1,
+            )
+        lowest = sample_rate * _checks.LOWEST_FREQUENCY
         for freq in self._frequencies():
-            _checks.frequency(f"{type(self).__name__} freq", freq, sample_rate)
+            if lowest <= freq < sample_rate / 2:
+                continue
+            name = f"{type(self).__name__} freq"
+            if self.mapping == "bilinear":
+                _checks.frequency(name, freq, sample_rate)
+            _checks.number(name, freq, lowest, sample_rate * _HIGHEST_CENTRE, " Hz")
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         """The values that can move while the band plays.

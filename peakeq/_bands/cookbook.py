@@ -150,5 +150,7 @@ class Notch(_Gainless):
 class AllPass(_Gainless):
     """A phase turn through 180° at `freq` (Hz). `q` or `octaves` spans 90° to 270°."""
 
+    _unmappable = "that matches a band's magnitude, and an all-pass changes only the phase"
+
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.all_pass(knobs["q"])]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._design import biquad
 from .._design.biquad import Row, Section
-from .base import Band, Channels, Knobs
+from .base import Band, Channels, Knobs, MappingName
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +19,8 @@ class Gain(Band):
     """The same `gain_db` (dB) at every frequency: a preamp."""
 
     gain_db: float
+
+    _unmappable = "it is the same at every frequency, so it is exact as it is"
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         return {"gain_db": self.gain_db}
@@ -36,7 +38,11 @@ class Sections(Band):
 
     _sos: tuple[tuple[float, ...], ...]
 
-    def __init__(self, sos: ArrayLike, *, channels: Channels = None) -> None:
+    _unmappable = "its coefficients are digital already"
+
+    def __init__(
+        self, sos: ArrayLike, *, mapping: MappingName = "bilinear", channels: Channels = None
+    ) -> None:
         rows = _checks.real_array("Sections sos", sos)
         if rows.shape in ((0,), (6,)):
             rows = rows.reshape(-1, 6)
@@ -57,6 +63,7 @@ class Sections(Band):
                     f"Sections row {index} is unstable: the poles of {row[3:]} "
                     "must lie inside the unit circle"
                 )
+        self._set("mapping", mapping)
         self._set("channels", channels)
         self._set("_sos", tuple(map(tuple, normalised)))
         self.__post_init__()
@@ -66,7 +73,8 @@ class Sections(Band):
 
     def _replace(self, changes: Mapping[str, Any]) -> Self:
         self._check_names(changes)
-        return type(self)(**{**self._parameters(), **changes})
+        band = type(self)(**{**self._parameters(), **changes})
+        return band if "sos" in changes or not self._only_at else band._made_for(self._only_at)
 
     def _family(self, sample_rate: float) -> Hashable:
         return self._sos  # nothing says that the filters between two lists of sections are tame

@@ -1,17 +1,21 @@
 """The bases of the bands that are an analog prototype, moved to a frequency."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from .._design import biquad
-from .._design.biquad import Analog, Section
+from .._design.biquad import Analog, Section, Value
+from .._design.matched import MAPPINGS
 from .base import Band, Knobs
 
 
 @dataclass(frozen=True, repr=False)
 class _Tuned(Band):
     freq: float
+
+    _unmappable = ""
 
     def _frequencies(self) -> tuple[float, ...]:
         return (self.freq,)
@@ -20,9 +24,11 @@ class _Tuned(Band):
         """The analog sections, normalised to 1 rad/s."""
         raise NotImplementedError
 
+    def _family(self, sample_rate: float) -> Hashable:
+        return type(self).__name__, self.mapping
+
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
-        K = biquad.prewarp(knobs["freq"], sample_rate)
-        return [Section(analog, K) for analog in self._prototype(knobs)]
+        return MAPPINGS[self.mapping](self._prototype(knobs), knobs["freq"], sample_rate)
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,10 +49,15 @@ class _Resonant(_Tuned):
             raise ValueError(f"{type(self).__name__} needs a width: give q or octaves")
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
-        q = self.q or float(biquad.q_from_octaves(self.octaves, self.freq, sample_rate))
-        return {"freq": self.freq, "q": q}
+        return {"freq": self.freq, "q": self.q or float(self._q_at(self.freq, sample_rate))}
+
+    def _q_at(self, freq: Value, sample_rate: float) -> Value:
+        """The q that `octaves` stands for. Only the bilinear mapping has a squeeze to allow for."""
+        if self.mapping == "bilinear":
+            return biquad.q_from_octaves(self.octaves, freq, sample_rate)
+        return 0.5 / math.sinh(math.log(2) / 2 * (self.octaves or 0))
 
     def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
         if self.octaves is None or "q" in moving or "freq" not in moving:
             return {}
-        return {"q": biquad.q_from_octaves(self.octaves, moving["freq"], sample_rate)}
+        return {"q": self._q_at(moving["freq"], sample_rate)} if self.mapping == "bilinear" else {}

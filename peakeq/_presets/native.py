@@ -59,6 +59,8 @@ def _entry(band: Band) -> dict[str, Any]:
     entry = {"type": type(band).__name__, **band._arguments()}
     if _BANDS.get(entry["type"]) is not type(band):
         raise ValueError(f"{entry['type']} is not one of peakeq's own types of band")
+    if band._only_at is not None:
+        entry["only_at_rate"] = band._only_at
     if isinstance(band, Bode):
         entry["shaping"] = {"type": band.shaping._constructor, **band.shaping._arguments()}
         if band.rv == math.inf:
@@ -118,7 +120,9 @@ def _read_bands(entries: list[Any]) -> list[Band]:
                 entry["shaping"] = shapings[key]
                 if entry.get("rv") == _INFINITY:
                     entry["rv"] = math.inf
-            bands.append(_build("band", entry, _BANDS))
+            rate = entry.pop("only_at_rate", None) if isinstance(entry, dict) else None
+            band = _build("band", entry, _BANDS)
+            bands.append(band if rate is None else band._made_for(_checks.sample_rate(rate)))
         except ValueError as error:
             raise ValueError(f"band {index}: {error}") from None
     return bands
