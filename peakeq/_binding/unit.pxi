@@ -14,6 +14,7 @@ cdef class Unit:
     cdef Py_ssize_t channels, rows, gliding, per_row
     cdef double* coefficients
     cdef Biquad* biquads
+    cdef void* block
     cdef bytes active
     cdef object lanes
     cdef readonly cnp.ndarray memory
@@ -29,6 +30,9 @@ cdef class Unit:
         self.gliding = 1 if is_bode else self.rows * PARAMETERS
         self.coefficients = <double*>allocate(self.rows * self.step.row_length, sizeof(double))
         self.biquads = <Biquad*>allocate(0 if is_bode else self.rows, sizeof(Biquad))
+        if is_bode:
+            self.block = allocate(1, sizeof(kinds.BodeBlock) + 64)
+            self.step.block = <kinds.BodeBlock*>cache_aligned(self.block)
         self.memory = np.zeros(
             1 + 2 * self.gliding + self.step.count * self.channels * (4 if is_bode else 2)
         )
@@ -42,6 +46,7 @@ cdef class Unit:
     def __dealloc__(self):
         PyMem_Free(self.coefficients)
         PyMem_Free(self.biquads)
+        PyMem_Free(self.block)
 
     cpdef assign(self, cnp.ndarray coefficients):
         """Jump to new coefficients. What is left of a glide carries on as an offset from them."""

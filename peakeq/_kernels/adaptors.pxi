@@ -1,7 +1,10 @@
 # The Bode-type wave-digital equalizer, with one channel in each lane.
 
+from libc.math cimport NAN
+
 cdef enum:
     CHUNK = 128
+    WORTH_A_BLOCK = 64  # still frames, which save about what it costs to work out the matrices
 
 cdef struct Network:
     const Head* head
@@ -96,6 +99,92 @@ cdef inline void adaptor_loop_of_size(
         adaptor_loop(net, frames, count, 2, is_bell)
 
 
+cdef void run_adaptors(Network* net, Py_ssize_t frames, int count) noexcept nogil:
+    if net.head.is_bell:
+        adaptor_loop_of_size(net, frames, count, True)
+    else:
+        adaptor_loop_of_size(net, frames, count, False)
+
+
+cdef void list_delays(BodeBlock* block, const Network* net, int count) noexcept nogil:
+    """The delays in use. A junction's unused port has a row of zeros."""
+    cdef const double* row
+    cdef int j, i
+    for j in range(count):
+        for i in range(4 if net.head.is_bell else 2):
+            row = net.junctions[j].S[2 + i % 2]
+            if row[0] or row[1] or row[2] or row[3]:
+                block.delays[block.order] = 4 * j + i
+                block.order += 1
+
+
+cdef void measure_block(BodeBlock* block, Network* net, int count) noexcept nogil:
+    """Read the matrices off the adaptor loop: each lane takes a unit state or an impulse."""
+    cdef vec waves[BLOCK]
+    cdef vec* state = &net.state[0][0]
+    cdef int t, i, column, lane, first = 0, rows = rows_for(block.order)
+    block.m, net.waves, net.stride = net.head.m, lanes_of(waves), LANES
+    for t in range(BLOCK):
+        net.m[t] = block.m
+    while first < BLOCK + block.order:
+        memset(waves, 0, sizeof(waves))
+        memset(state, 0, 4 * count * sizeof(vec))
+        for column in range(first, min(first + LANES, BLOCK + block.order)):
+            if column < BLOCK:
+                lanes_of(&waves[column])[column - first] = 1
+            else:
+                lanes_of(&state[block.delays[column - BLOCK]])[column - first] = 1
+        run_adaptors(net, BLOCK, count)
+        for column in range(first, min(first + LANES, BLOCK + block.order)):
+            lane = column - first
+            for i in range(block.order):
+                block.carry[column * rows + i] = lanes_of(&state[block.delays[i]])[lane]
+            for t in range(BLOCK):
+                if column == 0:
+                    block.impulse[BLOCK + t] = lanes_of(&waves[t])[lane]
+                elif column >= BLOCK:
+                    block.ringing[(column - BLOCK) * BLOCK + t] = lanes_of(&waves[t])[lane]
+        first += LANES
+
+
+cdef Py_ssize_t run_still_bode(
+    const Job* job, const Step* step, Network* net, const Strip* strips, int strip_count
+) noexcept nogil:
+    """Run the whole blocks of a tile in which m is the head's, and return how many frames that is.
+
+    The choice rests on this tile alone, so a copy of a stream gives the same bits as the original.
+    """
+    cdef BodeBlock* block = step.block
+    cdef double states[2][MAX_ORDER]
+    cdef double* stored
+    cdef Py_ssize_t places[MAX_ORDER]
+    cdef int s, c, i, first, width
+    if not block.order:
+        list_delays(block, net, step.count)
+        block.m = NAN
+    if strips.frames < WORTH_A_BLOCK or block.order > MAX_ORDER:
+        return 0
+    if block.m != net.head.m:
+        measure_block(block, net, step.count)
+    for i in range(block.order):
+        places[i] = block.delays[i] // 4 * 4 * job.channels + block.delays[i] % 4
+    for s in range(strip_count):
+        memset(states, 0, sizeof(states))
+        first = not step.active[strips[s].channel]
+        width = (strips[s].width == 2 and step.active[strips[s].channel + 1] != 0) + 1 - first
+        stored = step.state + 4 * (strips[s].channel + first)
+        for c in range(width):
+            for i in range(block.order):
+                states[c][i] = stored[4 * c + places[i]]
+        if width:
+            run_blocks(BlockStep(&block.impulse[0], &block.ringing[0], &block.carry[0]),
+                       block.order, states[0], &strips[s], first, width)
+        for c in range(width):
+            for i in range(block.order):
+                stored[4 * c + places[i]] = states[c][i]
+    return strips.frames - strips.frames % BLOCK
+
+
 cdef inline vec multiplier_for(const Head* head, vec gain_db) noexcept nogil:
     cdef vec even = splat(head.law[9][0]), odd = splat(head.law[9][1])
     cdef int k
@@ -144,6 +233,10 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
         return
     net.head = <const Head*>step.coefficients
     net.junctions = <const Junction*>(step.coefficients + 2 * step.row_length)
+    if not step.lanes and frames_left(job, strips, step.frames_left[0]) <= 0:
+        first = run_still_bode(job, step, &net, strips, strip_count)
+        if first == strips.frames:
+            return
     for j in range(step.count):
         for i in range(4):
             net.state[j][i] = splat(0)
@@ -161,10 +254,7 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
         for lane in range(used if gathering else 0):
             for t in range(frames):
                 gathered[t * LANES + lane] = samples[lane][(first + t) * strides[lane]]
-        if net.head.is_bell:
-            adaptor_loop_of_size(&net, frames, step.count, True)
-        else:
-            adaptor_loop_of_size(&net, frames, step.count, False)
+        run_adaptors(&net, frames, step.count)
         for lane in range(used if gathering else 0):
             for t in range(frames):
                 samples[lane][(first + t) * strides[lane]] = gathered[t * LANES + lane]

@@ -1,4 +1,4 @@
-# Biquads whose coefficients stand still: the wavefront and block kernels, and the choice of one.
+# Biquads whose coefficients stand still: the wavefront kernel, and the choice of a kernel.
 
 cdef enum:
     QUEUE = 64
@@ -165,37 +165,16 @@ cdef inline void wavefront_pass(
                 state[1] = lanes_of(&b.w2)[lane] * q.scale[1]
 
 
-cdef void block_pass(const Biquad* biquad, double* state, const Strip* strip) noexcept nogil:
-    """Run one section on one channel with time across the lanes, BLOCK samples to a step."""
-    cdef Biquad q = biquad[0]
-    cdef vec y[BLOCK]
-    cdef vec x, carried, s0 = splat(state[0]), s1 = splat(state[1])
+cdef void block_pass(const Biquad* q, double* state, const Strip* strip) noexcept nogil:
+    """Run one section on a strip of one channel."""
+    cdef double states[2 * MAX_ORDER]
     cdef double* data = strip.data
-    cdef Py_ssize_t t = 0, frames = strip.frames, whole = frames - frames % BLOCK
-    cdef int i, j
+    cdef Py_ssize_t t
     cdef double u
-    while t < whole:
-        x = splat(data[t])
-        carried = load(q.carry) * x
-        for i in range(BLOCK // LANES):
-            y[i] = load(q.impulse + BLOCK + i * LANES) * x
-        for j in range(1, BLOCK):
-            x = splat(data[t + j])
-            carried = carried + load(q.carry + 2 * j) * x
-            for i in range(j // LANES, BLOCK // LANES):
-                y[i] = y[i] + load(q.impulse + BLOCK + i * LANES - j) * x
-        for i in range(BLOCK // LANES):
-            y[i] = y[i] + load(q.ringing[0] + i * LANES) * s0 + load(q.ringing[1] + i * LANES) * s1
-            store(data + t + i * LANES, y[i], LANES)
-        carried = carried + load(q.carry + 2 * BLOCK) * s0 + load(q.carry + 2 * BLOCK + 2) * s1
-        s0 = splat_first(carried)
-        s1 = splat_second(carried)
-        prefetch_for(strip, 0, t)
-        prefetch_for(strip, 1, t)
-        t += BLOCK
-    store(state, s0, 1)
-    store(state + 1, s1, 1)
-    for t in range(whole, frames):
+    states[0], states[1] = state[0], state[1]
+    run_blocks(BlockStep(&q.impulse[0], &q.ringing[0][0], &q.carry[0]), 2, states, strip, 0, 1)
+    state[0], state[1] = states[0], states[1]
+    for t in range(strip.frames - strip.frames % BLOCK, strip.frames):
         u = data[t]
         data[t] = q.b0 * u + q.C[0] * state[0] + q.C[1] * state[1]
         state[0], state[1] = (

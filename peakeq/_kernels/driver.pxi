@@ -14,8 +14,8 @@ cdef extern from "simd.h" nogil:
     enum: LANES
     ctypedef double vec
     vec splat(double x)
-    vec splat_first(vec v)
-    vec splat_second(vec v)
+    vec zip_low(vec a, vec b)
+    vec zip_high(vec a, vec b)
     vec slide(vec v, vec following, int n)
     vec unless_negative(vec x, vec yes, vec no)
     vec mul_add(vec a, vec b, vec c)
@@ -36,6 +36,7 @@ cdef struct Strip:
     uintptr_t pace[4]
 
 include "samples.pxi"
+include "block.pxi"
 include "cascade.pxi"
 include "glide.pxi"
 include "adaptors.pxi"

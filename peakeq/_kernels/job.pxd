@@ -6,6 +6,7 @@ cdef enum:
     MAX_STRIPS = 4
     MAX_JUNCTIONS = 16
     BLOCK = 8  # samples in one step of the block kernel
+    MAX_ORDER = 16  # states in the block kernel
     PARAMETERS = 5  # g^(1/8), k^(1/8) and the high, band and low weights
 
 cdef enum SampleType:
@@ -48,10 +49,20 @@ cdef struct Head:
     double delays, is_bell, cos, sin
     double law[10][2]  # the even and odd terms of Q, where m = Q(gain_db) / Q(-gain_db)
 
+cdef struct BodeBlock:
+    # A still Bode band as the block kernel reads it. The kernel fills this in when it needs it.
+    double impulse[2 * BLOCK]
+    double ringing[MAX_ORDER * BLOCK]
+    double carry[(BLOCK + MAX_ORDER) * MAX_ORDER]
+    double m  # the multiplier that it holds for
+    int order  # 0 until it is first filled in
+    int delays[4 * MAX_JUNCTIONS]  # where each state is kept, as 4 * junction + delay
+
 cdef struct Step:
     Kind kind
     int count  # biquads or junctions
     const Biquad* biquads
+    BodeBlock* block
     const double* coefficients  # rows that begin with the values that glide
     Py_ssize_t row_length
     const unsigned char* active  # for each channel

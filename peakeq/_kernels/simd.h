@@ -33,12 +33,15 @@
 #if LANES == 8
 #define EACH(n) n, n, n, n, n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
+#define ZIP(n) n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11
 #elif LANES == 4
 #define EACH(n) n, n, n, n
 #define FROM(n) n, n + 1, n + 2, n + 3
+#define ZIP(n) n, n + 4, n + 1, n + 5
 #else
 #define EACH(n) n, n
 #define FROM(n) n, n + 1
+#define ZIP(n) n, n + 2
 #endif
 
 #define prefetch(address) __builtin_prefetch((const void *)(address), 0, 2)
@@ -53,8 +56,10 @@ typedef int64_t bits __attribute__((vector_size(8 * LANES)));
 #endif
 
 static CYTHON_INLINE vec splat(double x) { return (vec){EACH(x)}; }
-static CYTHON_INLINE vec splat_first(vec v) { return SHUFFLE(v, v, EACH(0)); }
-static CYTHON_INLINE vec splat_second(vec v) { return SHUFFLE(v, v, EACH(1)); }
+
+/* The two halves of a[0], b[0], a[1], b[1] and so on. */
+static CYTHON_INLINE vec zip_low(vec a, vec b) { return SHUFFLE(a, b, ZIP(0)); }
+static CYTHON_INLINE vec zip_high(vec a, vec b) { return SHUFFLE(a, b, ZIP(LANES / 2)); }
 
 /* Drop the first n (1 or 2) lanes of v, and append the first n of next. */
 static CYTHON_INLINE vec slide(vec v, vec next, int n) {
@@ -72,8 +77,8 @@ static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
 #define prefetch(address) ((void)(address))
 typedef double vec;
 static CYTHON_INLINE vec splat(double x) { return x; }
-static CYTHON_INLINE vec splat_first(vec v) { return v; }
-static CYTHON_INLINE vec splat_second(vec v) { return v; }
+static CYTHON_INLINE vec zip_low(vec a, vec b) { return a; }
+static CYTHON_INLINE vec zip_high(vec a, vec b) { return b; }
 static CYTHON_INLINE vec slide(vec v, vec next, int n) { return next; }
 static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) { return x >= 0 ? yes : no; }
 

@@ -1,0 +1,97 @@
+# Any still filter as one matrix step for each BLOCK frames, with time across the lanes.
+
+from peakeq._kernels.job cimport MAX_ORDER, BodeBlock
+
+cdef struct BlockStep:
+    # With x the BLOCK inputs and s the state:  y = T x + R s;  s' = K (x, s)
+    const double* impulse  # T's first column, behind BLOCK zeros; the others are shifts of it
+    const double* ringing  # R, as [state][BLOCK]
+    const double* carry  # K, as [BLOCK + state][rows]
+
+
+cdef inline void block_loop(
+    BlockStep m, int order, int rows, double* states, const Strip* strip, int channel, int width
+) noexcept nogil:
+    """Run the strip's whole blocks, for `width` of its channels from `channel` on.
+
+    `states` is [width][MAX_ORDER]. The loop is specialised for `rows`, which is `order` rounded up.
+    """
+    cdef vec T[BLOCK][BLOCK]
+    cdef vec y[2][BLOCK]
+    cdef vec s[2][MAX_ORDER]
+    cdef vec u
+    cdef double scattered[BLOCK]
+    cdef double* x = strip.data + channel
+    cdef Py_ssize_t t = 0, frames = strip.frames, stride = 2 if width == 2 else strip.width
+    cdef int c, i, j, vectors = (rows + LANES - 1) // LANES
+    for j in range(BLOCK):
+        for i in range(BLOCK // LANES):
+            T[j][i] = load(m.impulse + BLOCK + i * LANES - j)
+    while t + BLOCK <= frames:
+        for c in range(width):
+            u = splat(x[c])
+            for i in range(BLOCK // LANES):
+                y[c][i] = T[0][i] * u
+            for i in range(vectors):
+                s[c][i] = load(m.carry + i * LANES) * u
+        for j in range(1, BLOCK):
+            for c in range(width):
+                u = splat(x[j * stride + c])
+                for i in range(BLOCK // LANES):
+                    if j < (i + 1) * LANES:  # no output depends on a later input
+                        y[c][i] = mul_add(T[j][i], u, y[c][i])
+                for i in range(vectors):
+                    s[c][i] = mul_add(load(m.carry + j * rows + i * LANES), u, s[c][i])
+        # The state comes last, since it is all that waits for the block before.
+        for j in range(rows if rows <= 4 else order):
+            for c in range(width):
+                u = splat(states[c * MAX_ORDER + j])
+                for i in range(vectors):
+                    s[c][i] = mul_add(load(m.carry + (BLOCK + j) * rows + i * LANES), u, s[c][i])
+                for i in range(BLOCK // LANES):
+                    y[c][i] = mul_add(load(m.ringing + j * BLOCK + i * LANES), u, y[c][i])
+        for c in range(width):
+            for i in range(vectors):
+                store(states + c * MAX_ORDER + i * LANES, s[c][i], rows)
+        for i in range(BLOCK // LANES):
+            if width == 2:
+                store(x + 2 * i * LANES, zip_low(y[0][i], y[1][i]), LANES)
+                store(x + (2 * i + 1) * LANES, zip_high(y[0][i], y[1][i]), LANES)
+            else:
+                store((x if stride == 1 else &scattered[0]) + i * LANES, y[0][i], LANES)
+        if stride != width:
+            for i in range(BLOCK):
+                x[2 * i] = scattered[i]
+        for i in range(2 * width):
+            prefetch_for(strip, i, t)
+        x += BLOCK * stride
+        t += BLOCK
+
+
+cdef inline int rows_for(int order) noexcept nogil:
+    return 2 if order <= 2 else 4 if order <= 4 else 8 if order <= 8 else MAX_ORDER
+
+
+cdef inline void block_loop_of_order(
+    BlockStep m, int order, double* states, const Strip* strip, int channel, int width
+) noexcept nogil:
+    if rows_for(order) == 2:
+        block_loop(m, order, 2, states, strip, channel, width)
+    elif rows_for(order) == 4:
+        block_loop(m, order, 4, states, strip, channel, width)
+    elif rows_for(order) == 8:
+        block_loop(m, order, 8, states, strip, channel, width)
+    else:
+        block_loop(m, order, MAX_ORDER, states, strip, channel, width)
+
+
+cdef void run_blocks(
+    BlockStep m, int order, double* states, const Strip* strip, int channel, int width
+) noexcept nogil:
+    cdef vec aligned[2 * MAX_ORDER]
+    memcpy(aligned, states, 2 * MAX_ORDER * sizeof(double))
+    if width == 2:
+        block_loop_of_order(m, order, lanes_of(aligned), strip, 0, 2)
+    else:
+        block_loop_of_order(m, order, lanes_of(aligned), strip, channel, 1)
+    memcpy(states, aligned, 2 * MAX_ORDER * sizeof(double))
