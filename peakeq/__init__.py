@@ -23,6 +23,7 @@ from ._bands import (
 from ._engine.apply import apply
 from ._engine.equalizer import Equalizer
 from ._engine.sosfilt import sosfilt
+from ._fit.bands import fit
 from ._plotting import plot
 from ._presets import load_preset, save_preset
 
@@ -46,6 +47,7 @@ __all__ = [
     "Sections",
     "Shaping",
     "apply",
+    "fit",
     "flat_top_k",
     "load_preset",
     "plot",

@@ -1,0 +1,249 @@
+"""`fit`, and the fitter behind it."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._bands import Band, Gain, HighShelf, LowShelf, Peak
+from .._design.biquad import Floats
+from . import model
+from .curves import Curve, as_curve, shares
+from .search import Search
+from .solver import Bounds, Fit, Points
+
+TOP = 0.49  # of the sample rate: the cookbook's bands shrink to nothing at 0.5
+_TYPES = {model.BELL: Peak, model.LOW_SHELF: LowShelf, model.HIGH_SHELF: HighShelf}
+_SHELF_Q = (0.3, 2.0)  # a steeper shelf is a resonance, and a gentler one a tilt
+_NARROWEST_Q = 100.0
+_SHELVES_TURN = 1000.0  # Hz: shelves are low below this, and high above it
+_LEEWAY_DB = 3.0  # how far the response may pass the curve's extremes outside the range
+_EXACT_DB = 0.005  # an error that no further band is spent on
+
+
+class Limits(NamedTuple):
+    """What a device allows."""
+
+    bands: int = 10
+    freq_range: tuple[float, float] = (20.0, 20_000.0)
+    gain_range: tuple[float, float] = (-20.0, 20.0)
+    q_range: tuple[float, float] = (0.18, 12.0)
+    shelves: bool = True
+
+
+class Result(NamedTuple):
+    bands: list[Band]  # a Gain first
+    error_db: float
+
+
+def fit(
+    freqs: ArrayLike,
+    gains_db: ArrayLike,
+    sample_rate: float,
+    bands: int = 10,
+    *,
+    tolerance_db: float | None = None,
+    freq_range: Sequence[float] = (20, 20_000),
+    gain_range: Sequence[float] = (-20, 20),
+    q_range: Sequence[float] = (0.18, 12),
+    shelves: bool = True,
+) -> list[Band]:
+    """A `Gain`, then at most `bands` peaks and shelves, whose response follows a curve.
+
+    The curve joins the points (`freqs` in Hz, `gains_db`) with straight lines on a logarithmic
+    axis. It is followed over the part of `freq_range` that it covers, up to 0.49 of `sample_rate`,
+    and the error is the RMS in dB there, with every octave counting alike.
+
+    Each band keeps to `freq_range`, `gain_range` (dB) and `q_range`; `shelves=False` gives peaks
+    only. The `Gain` sets the curve's level, so it is not a guard against clipping. With
+    `tolerance_db`, bands are added only until the error is that small, and a warning says so if
+    it cannot be reached.
+    """
+    curve, sample_rate = as_curve(freqs, gains_db), _checks.sample_rate(sample_rate)
+    limits = as_limits(bands, freq_range, gain_range, q_range, shelves)
+    if tolerance_db is not None:
+        tolerance_db = _checks.positive("tolerance_db", tolerance_db, " dB")
+    result = follow(curve, sample_rate, limits, tolerance_db)
+    if tolerance_db is not None and result.error_db > tolerance_db:
+        warnings.warn(shortfall(result, limits, tolerance_db), stacklevel=2)
+    return result.bands
+
+
+def shortfall(result: Result, limits: Limits, tolerance_db: float) -> str:
+    used = len(result.bands) - 1
+    cause = "allow more bands" if used == limits.bands else "more do not help within these limits"
+    return (
+        f"the error is {result.error_db:.3g} dB RMS with {used} band{'s' * (used != 1)}, "
+        f"above the tolerance of {tolerance_db:g} dB: {cause}"
+    )
+
+
+def as_limits(bands: Any, freq_range: Any, gain_range: Any, q_range: Any, shelves: Any) -> Limits:
+    if not isinstance(shelves, bool | np.bool_):
+        raise ValueError(f"shelves must be True or False, not {shelves!r}")
+    limits = Limits(
+        _checks.integer("bands", bands, 0, _checks.MAX_BANDS - 1),
+        _range("freq_range", freq_range, 0.0, math.inf, " Hz"),
+        _range("gain_range", gain_range, -_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
+        _range("q_range", q_range, *_checks.Q_RANGE, ""),
+        bool(shelves),
+    )
+    if limits.freq_range[0] == limits.freq_range[1]:
+        raise ValueError(f"freq_range is empty: it begins and ends at {limits.freq_range[0]:g} Hz")
+    if limits.gain_range == (0, 0):
+        raise ValueError("gain_range is empty: it allows neither a cut nor a boost")
+    return limits
+
+
+def _range(name: str, pair: Any, lowest: float, highest: float, unit: str) -> tuple[float, float]:
+    try:
+        first, second = pair
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a pair, (lowest, highest), not {pair!r}") from None
+    low, high = (
+        _checks.number(f"each end of {name}", end, lowest, highest, unit) for end in (first, second)
+    )
+    if low > high:
+        raise ValueError(f"{name} is empty: its lowest, {low:g}, is above its highest, {high:g}")
+    return low, high
+
+
+def span(curve: Curve, sample_rate: float | None, freq_range: Sequence[float]) -> Floats:
+    """The ends of the part of `freq_range` that the curve covers and bands can reach."""
+    low, high = max(freq_range[0], curve.freqs[0]), min(freq_range[1], curve.freqs[-1])
+    if low >= high:
+        raise ValueError(
+            f"the range is empty: the curve covers {curve.freqs[0]:g} to {curve.freqs[-1]:g} Hz, "
+            f"and freq_range is {freq_range[0]:g} to {freq_range[1]:g} Hz"
+        )
+    if sample_rate is None:
+        return np.array([low, high])
+    bottom, top = 10 * _checks.LOWEST_FREQUENCY * sample_rate, TOP * sample_rate
+    if low >= top or high <= bottom:
+        raise ValueError(
+            f"the range is empty: at a sample rate of {sample_rate:g} Hz, bands reach from "
+            f"{bottom:g} to {top:g} Hz, and the curve is to be followed from {low:g} to {high:g} Hz"
+        )
+    return np.array([max(low, bottom), min(high, top)])
+
+
+def follow(
+    curve: Curve,
+    sample_rate: float | None,
+    limits: Limits,
+    tolerance_db: float | None = None,
+    *,
+    worst_case: bool = False,
+) -> Result:
+    """The fewest bands that follow the curve within `tolerance_db`, or else the best allowed.
+
+    With no `sample_rate`, it is the bands' analog prototypes that follow it. With `worst_case`,
+    the error is the largest miss in place of the RMS.
+    """
+    axis, ends = model.Axis(sample_rate), span(curve, sample_rate, limits.freq_range)
+    bounds = _bounds(axis.x(ends), limits)
+    step = min(0.35 / np.clip(limits.q_range[1], 9, 48), np.ptp(axis.x(ends)) / 64)
+    freqs = _nodes(curve, axis, ends, step / 4 if worst_case else 1.5 * step)
+    x, target, share = axis.x(freqs), curve.at(freqs), shares(freqs)
+    slack = 0.6 * tolerance_db if worst_case and tolerance_db else math.inf
+    coarse, fine = (_points(x, target, share, each, slack) for each in (step, step / 4))
+
+    search, goal = Search(coarse, bounds), tolerance_db or _EXACT_DB
+    decimals = 2 if goal >= 0.05 or tolerance_db is None else 6
+
+    def error(fit: Fit, x: Floats, target: Floats, share: Floats) -> float:
+        pieces = np.array_split(x, 1 + len(x) // 4096)
+        misses = np.concatenate([fit.response(piece) for piece in pieces]) - target
+        return float(abs(misses[share > 0]).max() if worst_case else math.sqrt(share @ misses**2))
+
+    def result(fit: Fit) -> Result:
+        bands = _as_bands(search.finished(fit, fine), axis, limits, decimals)
+        return Result(bands, error(_as_fit(bands, axis), x, target, share))
+
+    def if_enough(fit: Fit) -> Result | None:
+        if error(fit, coarse.x, coarse.target, coarse.weight**2) > 1.15 * goal + 4 * _EXACT_DB:
+            return None
+        return done if (done := result(fit)).error_db <= goal else None
+
+    fit = search.start()
+    while not (best := if_enough(fit)) and len(fit.kinds) < limits.bands:
+        if (grown := search.grown(fit)).miss >= 0.999 * fit.miss:
+            break
+        fit = grown
+    if not best:
+        best = result(fit := search.exchanged(fit))
+    while best.error_db <= goal and len(fit.kinds):
+        if not (fewer := if_enough(fit := search.exchanged(search.shrunk(fit)))):
+            break
+        best = fewer
+    return best
+
+
+def _bounds(ends: Floats, limits: Limits) -> Bounds:
+    low, high = limits.q_range
+
+    def box(q_range: tuple[float, float]) -> Floats:
+        return np.column_stack([ends, limits.gain_range, np.log(np.clip(q_range, low, high))])
+
+    shelf = box(_SHELF_Q) if limits.shelves and low <= _SHELF_Q[1] else None
+    return Bounds(box((low, _NARROWEST_Q)), shelf, (-math.inf, math.inf))
+
+
+def _nodes(curve: Curve, axis: model.Axis, ends: Floats, widest: float) -> Floats:
+    """The curve's own frequencies between `ends`, and more in any gap wider than `widest` in x."""
+    inside = curve.freqs[(curve.freqs > ends[0]) & (curve.freqs < ends[1])]
+    x = axis.x(np.concatenate([ends[:1], inside, ends[1:]]))
+    places = np.append(0, np.cumsum(np.ceil(np.diff(x) / widest)))
+    return axis.freqs(np.interp(np.arange(places[-1] + 1), places, x))
+
+
+def _points(x: Floats, target: Floats, share: Floats, step: float, slack: float) -> Points:
+    """The nodes, averaged over each `step` of x, and a few points that guard what lies outside."""
+    starts = np.flatnonzero(np.diff(np.round((x - x[0]) / step), prepend=-1))
+    weight = np.add.reduceat(share, starts)
+    mean_x, mean = (np.add.reduceat(share * each, starts) / weight for each in (x, target))
+    weight = np.sqrt(weight)
+    inside = Points(mean_x, mean, weight, mean - slack, mean + slack, 3 * weight)
+    away = np.array([0.1, 0.25, 0.5, 1, 2, 4])
+    guards = np.concatenate([x[0] - away, x[-1] + away])
+    outside = np.broadcast_arrays(
+        guards, 0.0, 0.0, mean.min() - _LEEWAY_DB, mean.max() + _LEEWAY_DB, 0.05
+    )
+    return Points(*np.hstack([inside, outside]))
+
+
+def _as_bands(fit: Fit, axis: model.Axis, limits: Limits, decimals: int) -> list[Band]:
+    """In order of frequency, with short numbers, and with each shelf facing its own end."""
+    level, bands = fit.level, []
+    for i in np.argsort(fit.knobs[:, 0], kind="stable"):
+        kind, (x, gain, log_q) = fit.kinds[i], fit.knobs[i]
+        freq = np.clip(float(f"{axis.freqs(x):.{decimals + 3}g}"), *limits.freq_range)
+        gain = np.clip(round(gain, decimals), *limits.gain_range)
+        q = np.clip(round(math.exp(log_q), decimals + 1), *limits.q_range)
+        if (
+            kind * (freq - _SHELVES_TURN) > 0
+            and limits.gain_range[0] <= -gain <= limits.gain_range[1]
+        ):
+            kind, gain, level = -kind, -gain, level + gain  # the same response
+        if gain:
+            bands.append(_TYPES[kind](freq, gain, q))
+    if abs(level) > _checks.MAX_GAIN_DB:
+        raise ValueError(
+            f"the curve lies around {level:.0f} dB, and a Gain reaches only "
+            f"±{_checks.MAX_GAIN_DB:g} dB: subtract its level first"
+        )
+    return [Gain(round(level, decimals) + 0.0), *bands]
+
+
+def _as_fit(bands: list[Any], axis: model.Axis) -> Fit:
+    kinds = {cls: kind for kind, cls in _TYPES.items()}
+    knobs = [(axis.x(band.freq), band.gain_db, math.log(band.q)) for band in bands[1:]]
+    return Fit(
+        np.array([kinds[type(band)] for band in bands[1:]]),
+        np.reshape(knobs, (-1, 3)),
+        bands[0].gain_db,
+    )
