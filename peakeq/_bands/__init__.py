@@ -1,6 +1,6 @@
 """Bands: immutable values that check their own arguments."""
 
-from .base import TYPES, Band, as_bands
+from .base import TYPES, Band, as_bands, listed_types
 from .bode import Bode
 from .cookbook import AllPass, BandPass, HighPass, HighShelf, LowPass, LowShelf, Notch, Peak
 from .dynamic import Dynamic
@@ -27,4 +27,5 @@ __all__ = [
     "Shaping",
     "as_bands",
     "flat_top_k",
+    "listed_types",
 ]

@@ -53,6 +53,7 @@ class Band:
 
     # Ways of saying the same thing: at most one of them is given, and the others are None.
     _alternatives: ClassVar[tuple[str, ...]] = ()
+    _needs_alternative: ClassVar[bool] = False
     # Why this type takes no mapping but the default, or "" if it takes them all.
     _unmappable: ClassVar[str] = "it is not one analog filter, moved to a frequency"
     # The only sample rate at which the band is right, if the preset that it came from names one.
@@ -67,10 +68,19 @@ class Band:
 
     @classmethod
     @functools.cache
+    def _signature(cls) -> Mapping[str, inspect.Parameter]:
+        """The constructor's arguments, with those that every band has last.
+
+        This is the type's one declaration: presets and the command line derive from it.
+        """
+        parameters = inspect.signature(cls).parameters
+        order = sorted(parameters, key=("mapping", "channels").__contains__)
+        return {name: parameters[name] for name in order}
+
+    @classmethod
+    @functools.cache
     def _names(cls) -> tuple[str, ...]:
-        """The constructor's arguments, with those that every band has last."""
-        names = inspect.signature(cls).parameters
-        return tuple(sorted(names, key=("mapping", "channels").__contains__))
+        return tuple(cls._signature())
 
     def __post_init__(self) -> None:
         self._check(self._names())
@@ -95,6 +105,8 @@ class Band:
         given = [name for name in self._alternatives if values[name] is not None]
         if len(given) > 1:
             raise ValueError(f"{kind} takes {' or '.join(given)}, not both")
+        if self._needs_alternative and not given:
+            raise ValueError(f"{kind} needs a width: give {' or '.join(self._alternatives)}")
         self._complete(bool(given))
 
     @classmethod
@@ -218,6 +230,11 @@ class Band:
         sample_rate = _checks.sample_rate(sample_rate)
         self._check_rate(sample_rate)
         return np.array(self._stable_rows(sample_rate), np.float64).reshape(-1, 6)
+
+
+def listed_types() -> list[type[Band]]:
+    """The public types in the order for a list of them: those with a frequency first."""
+    return sorted(TYPES.values(), key=lambda kind: "freq" not in kind._names())
 
 
 def _channels(name: str, value: object) -> Channels:

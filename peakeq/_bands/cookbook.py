@@ -88,6 +88,8 @@ class _Pass(_Resonant):
     _: KW_ONLY
     octaves: float | None = None
 
+    _needs_alternative = False
+
     def _complete(self, has_alternative: bool) -> None:
         kind = type(self).__name__
         self._set("order", _checks.integer(f"{kind} order", self.order, 1, 16))

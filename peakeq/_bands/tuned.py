@@ -43,10 +43,7 @@ class _Resonant(_Tuned):
         def octaves(self) -> float | None: ...
 
     _alternatives = ("q", "octaves")
-
-    def _complete(self, has_alternative: bool) -> None:
-        if not has_alternative:
-            raise ValueError(f"{type(self).__name__} needs a width: give q or octaves")
+    _needs_alternative = True
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         return {"freq": self.freq, "q": self.q or float(self._q_at(self.freq, sample_rate))}

@@ -8,33 +8,18 @@ import inspect
 import json
 import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, NoReturn
 
-from .. import _bands, _checks
-from .._bands import Band, Bode, Shaping
-
-_T = TypeVar("_T")
+from .. import _checks
+from .._bands import TYPES, Band, Shaping, listed_types
 
 VERSION = 1
 # Checking a shaping takes up to 0.2 s, or 2 s for one that is given as polynomials.
 MAX_SHAPINGS = 64
 MAX_POLYNOMIAL_SHAPINGS = 8
 _INFINITY = "inf"  # standard JSON has no such number
-_BANDS: dict[str, Callable[..., Band]] = {
-    "Peak": _bands.Peak,
-    "FlatTop": _bands.FlatTop,
-    "LowShelf": _bands.LowShelf,
-    "HighShelf": _bands.HighShelf,
-    "LowPass": _bands.LowPass,
-    "HighPass": _bands.HighPass,
-    "BandPass": _bands.BandPass,
-    "Notch": _bands.Notch,
-    "AllPass": _bands.AllPass,
-    "Gain": _bands.Gain,
-    "Sections": _bands.Sections,
-    "Bode": Bode,
-}
+_ONLY_AT = "only_at_rate"
 _SHAPINGS: dict[str, Callable[..., Shaping]] = {
     "bell": Shaping.bell,
     "low_shelf": Shaping.low_shelf,
@@ -56,16 +41,19 @@ def dumps(bands: Sequence[Band]) -> str:
 
 
 def _entry(band: Band) -> dict[str, Any]:
-    entry = {"type": type(band).__name__, **band._arguments()}
-    if _BANDS.get(entry["type"]) is not type(band):
-        raise ValueError(f"{entry['type']} is not one of peakeq's own types of band")
-    if band._only_at is not None:
-        entry["only_at_rate"] = band._only_at
-    if isinstance(band, Bode):
-        entry["shaping"] = {"type": band.shaping._constructor, **band.shaping._arguments()}
-        if band.rv == math.inf:
-            entry["rv"] = _INFINITY
-    return entry
+    kind = type(band).__name__
+    if TYPES.get(kind) is not type(band):
+        raise ValueError(f"{kind} is not one of peakeq's own types of band")
+    entry = {"type": kind} | {name: _written(value) for name, value in band._arguments().items()}
+    return entry if band._only_at is None else entry | {_ONLY_AT: band._only_at}
+
+
+def _written(value: object) -> Any:
+    if isinstance(value, Band):
+        return _entry(value)
+    if isinstance(value, Shaping):
+        return {"type": value._constructor, **value._arguments()}
+    return _INFINITY if value == math.inf else value
 
 
 def loads(content: str) -> list[Band]:
@@ -89,7 +77,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _refuse_constant(name: str) -> NoReturn:
-    raise ValueError(f'{name} is not standard JSON; an infinite rv is written "{_INFINITY}"')
+    raise ValueError(f'{name} is not standard JSON; an infinite value is written "{_INFINITY}"')
 
 
 def _entries(document: Any) -> list[Any]:
@@ -110,46 +98,70 @@ def _entries(document: Any) -> list[Any]:
 def _read_bands(entries: list[Any]) -> list[Band]:
     _check_shapings(entries)
     shapings: dict[str, Shaping] = {}  # bands that share one share its synthesis
-    bands = []
+    types, bands = {kind.__name__: kind for kind in listed_types()}, []
+
+    def read_band(entry: Any) -> Band:
+        rate = entry.pop(_ONLY_AT, None) if isinstance(entry, dict) else None
+        kind = _kind("band", entry, types)
+        parameters = types[kind]._signature()
+        _check_arguments(kind, entry, parameters, types[kind]._offered())
+        band = types[kind](**{k: read(v, parameters[k].annotation) for k, v in entry.items()})
+        return band if rate is None else band._made_for(_checks.sample_rate(rate))
+
+    def read_shaping(entry: Any) -> Shaping:
+        key = repr(entry)
+        if key not in shapings:
+            kind = _kind("shaping", entry, _SHAPINGS)
+            parameters = inspect.signature(_SHAPINGS[kind]).parameters
+            _check_arguments(kind, entry, parameters, parameters)
+            shapings[key] = _SHAPINGS[kind](**entry)
+        return shapings[key]
+
+    def read(value: Any, annotation: object) -> Any:
+        if annotation is Band:
+            return read_band(value)
+        if annotation is Shaping:
+            return read_shaping(value)
+        return math.inf if value == _INFINITY else value
+
     for index, entry in enumerate(entries):
         try:
-            if _has_shaping(entry):
-                key = repr(entry["shaping"])
-                if key not in shapings:
-                    shapings[key] = _build("shaping", entry["shaping"], _SHAPINGS)
-                entry["shaping"] = shapings[key]
-                if entry.get("rv") == _INFINITY:
-                    entry["rv"] = math.inf
-            rate = entry.pop("only_at_rate", None) if isinstance(entry, dict) else None
-            band = _build("band", entry, _BANDS)
-            bands.append(band if rate is None else band._made_for(_checks.sample_rate(rate)))
+            bands.append(read_band(entry))
         except ValueError as error:
             raise ValueError(f"band {index}: {error}") from None
     return bands
 
 
-def _build(noun: str, entry: Any, constructors: Mapping[str, Callable[..., _T]]) -> _T:
+def _kind(noun: str, entry: Any, kinds: Collection[str]) -> str:
+    """Take the "type" out of an entry."""
     if not isinstance(entry, dict):
         raise ValueError(f'a {noun} must be an object with a "type", not {entry!r}')
     kind = entry.pop("type", None)
-    if not isinstance(kind, str) or kind not in constructors:
-        raise ValueError(f'a {noun}\'s "type" is one of {", ".join(constructors)}, not {kind!r}')
-    parameters = inspect.signature(constructors[kind]).parameters
-    _check_keys(kind, entry, parameters)
+    if not isinstance(kind, str) or kind not in kinds:
+        raise ValueError(f'a {noun}\'s "type" is one of {", ".join(kinds)}, not {kind!r}')
+    return kind
+
+
+def _check_arguments(
+    kind: str,
+    entry: Mapping[str, Any],
+    parameters: Mapping[str, inspect.Parameter],
+    offered: Collection[str],
+) -> None:
+    _check_keys(kind, [key for key in entry if key not in parameters], offered)
     for name, parameter in parameters.items():
         if parameter.default is parameter.empty and name not in entry:
             raise ValueError(f"{kind} needs {name!r}")
-    return constructors[kind](**entry)
 
 
-def _check_keys(owner: str, entry: Mapping[str, Any], known: Collection[str]) -> None:
-    for key in entry:
+def _check_keys(owner: str, keys: Collection[str], known: Collection[str]) -> None:
+    for key in keys:
         if key not in known:
             raise ValueError(f"{owner} has no {key!r}; it has {', '.join(known)}")
 
 
 def _check_shapings(entries: list[Any]) -> None:
-    shapings = {repr(entry["shaping"]) for entry in entries if _has_shaping(entry)}
+    shapings = {repr(shaping) for entry in entries for shaping in _shapings_in(entry)}
     polynomials = sum("from_polynomials" in shaping for shaping in shapings)
     if len(shapings) > MAX_SHAPINGS or polynomials > MAX_POLYNOMIAL_SHAPINGS:
         raise ValueError(
@@ -158,5 +170,7 @@ def _check_shapings(entries: list[Any]) -> None:
         )
 
 
-def _has_shaping(entry: Any) -> bool:
-    return isinstance(entry, dict) and "shaping" in entry
+def _shapings_in(entry: Any) -> Iterator[Any]:
+    """Those of the bands inside it too."""
+    for key, value in entry.items() if isinstance(entry, dict) else ():
+        yield from [value] if key == "shaping" else _shapings_in(value)
