@@ -5,8 +5,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._design import biquad
-from .._design.biquad import Analog, Section, Value
+from .._design.biquad import Analog, Floats, Section, Value
 from .._design.matched import MAPPINGS
 from .base import Band, Knobs
 
@@ -29,6 +32,14 @@ class _Tuned(Band):
 
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
         return MAPPINGS[self.mapping](self._prototype(knobs), knobs["freq"], sample_rate)
+
+    def _analog(self, freqs: Floats) -> NDArray[np.complex128]:
+        """The prototype's gain at `freqs` (Hz)."""
+        knobs = self._knobs(1e9 * self.freq)  # so high a sample rate leaves a width as it is
+        s, gain = 1j * freqs / self.freq, np.ones(freqs.shape, np.complex128)
+        for top, bottom in self._prototype(knobs):
+            gain *= np.polyval(top, s) / np.polyval(bottom, s)
+        return gain
 
 
 @dataclass(frozen=True, repr=False)

@@ -55,8 +55,10 @@ def _parameters(kind: type[Band]) -> dict[str, Parameter]:
 
 def _is_list(parameter: Parameter) -> bool:
     options = (parameter.annotation, *typing.get_args(parameter.annotation))
-    origins = [origin for origin in map(typing.get_origin, options) if isinstance(origin, type)]
-    is_list = ArrayLike in options or any(issubclass(origin, Iterable) for origin in origins)
+    origins: list[object] = [typing.get_origin(option) for option in options]
+    is_list = ArrayLike in options or any(
+        isinstance(origin, type) and issubclass(origin, Iterable) for origin in origins
+    )
     return is_list and parameter.kind is not Parameter.KEYWORD_ONLY
 
 

@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Sequence
 
-from .._bands import Band, Bode, Shaping
+from .._bands import Band, Bode, Dynamic, Shaping
 from .._files.atomic import replacing
 from . import messages, options
 
@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="draw the Bode band's family of curves and its root locus instead",
     )
+    add("--analog", action="store_true", help="add the analog curve that the settings describe")
     options.add_overwrite(parser)
 
 
@@ -42,6 +43,7 @@ def draw(
     *,
     phase: bool = False,
     channels: int | None = None,
+    analog: bool = False,
 ) -> None:
     try:
         from matplotlib import pyplot
@@ -54,7 +56,7 @@ def draw(
     if kind not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:  # that needs TeX
         raise ValueError(f"{name}: the name of a picture must end in .png, .svg or .pdf")
     pyplot.switch_backend("agg")
-    plot(subject, sample_rate, phase=phase, channels=channels)
+    plot(subject, sample_rate, phase=phase, channels=channels, analog=analog)
     figure = pyplot.gcf()
     try:
         with replacing(name) as temporary:
@@ -66,15 +68,19 @@ def draw(
 def run(args: argparse.Namespace) -> int:
     if not args.chain:
         raise options.UsageError("there is nothing to draw: give --band or --preset")
+    if args.shaping and args.analog:
+        raise options.UsageError("--analog is for the curve of bands, not for --shaping")
     chain = options.Chain(args.chain, args.shelf_freq)
     options.check_output(args.output, map(options.identity, chain.presets), args.overwrite)
     bands = chain.bands(args.channels or 2)
     bands = options.below_nyquist(bands, args.sample_rate, args.drop_above_nyquist, messages.say)
     if args.shaping:
-        shapings = {band.shaping for band in bands if isinstance(band, Bode)}
+        still = (band.band if isinstance(band, Dynamic) else band for band in bands)
+        shapings = {band.shaping for band in still if isinstance(band, Bode)}
         if len(shapings) != 1:
             raise options.UsageError(f"--shaping needs one Bode band, not {len(shapings)}")
         draw(args.output, shapings.pop(), args.sample_rate)
     else:
-        draw(args.output, bands, args.sample_rate, phase=args.phase, channels=args.channels)
+        view = {"phase": args.phase, "channels": args.channels, "analog": args.analog}
+        draw(args.output, bands, args.sample_rate, **view)
     return 0

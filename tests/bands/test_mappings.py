@@ -1,13 +1,9 @@
 """The matched and precise mappings, against the analog formulas."""
 
-import itertools
-import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
-import scipy.signal
-from signals import db, gain_db
+from signals import gain_db
 
 import peakeq as pq
 
