@@ -22,7 +22,7 @@ from ._bands import (
 )
 from ._engine.apply import apply
 from ._engine.equalizer import Equalizer
-from ._engine.sosfilt import sosfilt
+from ._engine.sosfilt import sosfilt, sosfiltfilt
 from ._fit.bands import fit
 from ._plotting import plot
 from ._presets import load_preset, save_preset
@@ -53,6 +53,7 @@ __all__ = [
     "plot",
     "save_preset",
     "sosfilt",
+    "sosfiltfilt",
 ]
 
 # A pickle names the module of each class and function in it. New ones name this package, which
