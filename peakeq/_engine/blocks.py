@@ -7,15 +7,72 @@ from numpy.typing import ArrayLike, NDArray
 
 Audio: TypeAlias = NDArray[Any]
 _KEPT = {("f", 4): np.float32, ("f", 8): np.float64, ("i", 2): np.int16, ("i", 4): np.int32}
+_NATIVE = frozenset(map(np.dtype, _KEPT.values()))
+_ARRAY_PROTOCOLS = ("dtype", "__array__", "__array_interface__", "__array_struct__")
 
 
-def as_audio(audio: ArrayLike) -> Audio:
+def _has_buffer(value: Any) -> bool:
+    try:
+        memoryview(value).release()
+    except (TypeError, ValueError, BufferError):
+        return False
+    return True
+
+
+def _masked_count(value: Any, ndim: int) -> int:
+    """How many samples are masked, in an array or in lists of arrays."""
+    if isinstance(value, list | tuple):
+        return sum(_masked_count(item, ndim - 1) for item in value) if ndim > 1 else 0
+    is_subclass = isinstance(value, np.ndarray) and type(value) is not np.ndarray
+    return int(np.count_nonzero(np.ma.getmask(value))) if is_subclass else 0
+
+
+def _tensor_cure(audio: Any) -> str:
+    """The calls that make a tensor, or each one in a list, readable."""
+    while isinstance(audio, list | tuple) and audio:
+        audio = audio[0]
+    needs = {
+        ".detach()": getattr(audio, "requires_grad", False),
+        ".cpu()": not getattr(audio, "is_cpu", True),
+        ".to_dense()": "sparse" in str(getattr(audio, "layout", "")),
+        ".float()": any(kind in str(getattr(audio, "dtype", "")) for kind in ("bfloat", "float8")),
+    }
+    return "".join(call for call, is_needed in needs.items() if is_needed)
+
+
+def _array(audio: Any, name: str) -> Audio:
+    if isinstance(audio, bytes | bytearray):
+        raise TypeError(
+            f"{name} is plain bytes, which do not say what they hold: give their type, as in "
+            "np.frombuffer(data, np.int16)"
+        )
+    try:
+        return np.asarray(audio)
+    except (TypeError, RuntimeError) as error:
+        if cure := _tensor_cure(audio):
+            raise TypeError(
+                f"{name} is a tensor that numpy cannot read: pass tensor{cure}"
+                + (". No gradient flows through the filter" if "detach" in cure else "")
+            ) from None
+        raise TypeError(f"{name} cannot be made into a numpy array: {error}") from error
+
+
+def as_audio(audio: ArrayLike, name: str = "audio") -> Audio:
     """An aligned, native array of one of the four sample types; a view where that will do."""
-    array = np.asarray(audio)
+    if type(audio) is np.ndarray and audio.dtype in _NATIVE and audio.flags.aligned:
+        return audio
+    array = _array(audio, name)
     if array.dtype.kind not in "fi":
         hint = ": subtract its offset and convert it first" if array.dtype.kind == "u" else ""
-        raise TypeError(f"audio must hold signed integers or floats, not {array.dtype}{hint}")
-    kept = _KEPT.get((array.dtype.kind, array.itemsize)) if hasattr(audio, "dtype") else None
+        hint = ": convert it with .astype(np.float32)" if "float" in array.dtype.name else hint
+        raise TypeError(f"{name} must hold signed integers or floats, not {array.dtype}{hint}")
+    if count := _masked_count(audio, array.ndim):
+        raise ValueError(
+            f"{name} has {count} masked sample(s), and a filter cannot skip them: fill them "
+            f"first, as with {name}.filled(0) for silence"
+        )
+    is_typed = any(hasattr(audio, key) for key in _ARRAY_PROTOCOLS) or _has_buffer(audio)
+    kept = _KEPT.get((array.dtype.kind, array.itemsize)) if is_typed else None
     return np.require(array, kept or np.float64, "A")
 
 
@@ -42,3 +99,14 @@ def check_out(out: object, block: Audio) -> None:
         raise ValueError(f"out must have the block's shape, {block.shape}, not {out.shape}")
     if not out.flags.writeable:
         raise ValueError("out is read-only")
+
+
+def as_out(out: Any, block: Audio) -> Audio:
+    """A plain array on the memory of `out`, checked to be one that `block`'s result fits."""
+    if _masked_count(out, 1):
+        raise ValueError("out has masked samples, which would hide the result: pass out.data")
+    if hasattr(out, "detach"):
+        raise TypeError("out must be a numpy array, not a tensor: out.numpy() shares its memory")
+    view = np.asarray(out) if isinstance(out, np.ndarray) or _has_buffer(out) else out
+    check_out(view, block)
+    return view
