@@ -1,6 +1,8 @@
 """Equalizing a whole array at once."""
 
+import math
 import os
+import warnings
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,29 +14,51 @@ from . import batch, blocks
 from .blocks import Audio
 
 
+def _check_time_is_last(shape: tuple[int, ...]) -> None:
+    """Speak up if the last axis is short enough for channels, and another is far longer."""
+    last, longest = shape[-1], max(shape[:-1])
+    is_refused = shape[-2] >= 1000 and 0 < last <= 8
+    # 64 is as likely to be the length of a block as a number of channels.
+    if is_refused or (0 < last <= 64 and longest >= (max(8 * last, 32) if last < 64 else 32_768)):
+        axis = len(shape) - 2 if shape[-2] == longest or is_refused else shape.index(longest)
+        message = (
+            f"audio of shape {shape} looks frames-first: pass axis={axis}, "
+            "or axis=-1 if time really is the last axis"
+        )
+        if is_refused:
+            raise ValueError(message)
+        warnings.warn(message, UserWarning, 4)
+
+
 def _time_axis(audio: Audio, axis: int | None) -> int:
     if audio.ndim == 0:
         raise ValueError("audio must be an array of samples, not a single number")
     if axis is not None:
         return _checks.integer("axis", axis, -audio.ndim, audio.ndim - 1)
-    if audio.ndim > 1 and audio.shape[-2] >= 1000 and 0 < audio.shape[-1] <= 8:
-        raise ValueError(
-            f"audio of shape {audio.shape} looks frames-first: pass axis={audio.ndim - 2}, "
-            "or axis=-1 if time really is the last axis"
-        )
+    if audio.ndim > 1 and audio.shape[-1] <= 64:
+        _check_time_is_last(audio.shape)
     return -1
 
 
 def _thread_count(workers: int) -> int:
+    if type(workers) is int and workers == 1:
+        return 1
     count = _checks.integer("workers", workers, -1, 1024)
     if count == 0:
         raise ValueError("workers must be at least 1, or -1 for every core, not 0")
     return count if count > 0 else os.cpu_count() or 1
 
 
+def _check_finite(name: str, audio: Audio) -> None:
+    if not (finite := np.isfinite(audio)).all():
+        where = tuple(map(int, np.unravel_index(finite.argmin(), audio.shape)))
+        raise ValueError(f"{name} must be finite, but it is {audio[where]} at index {where}")
+
+
 def _side_chain(sidechain: ArrayLike, audio: Audio, axis: int) -> Audio:
     """The side chain, with time on its last axis."""
-    key = blocks.as_audio(sidechain)
+    key = blocks.as_audio(sidechain, "sidechain")
+    _check_finite("sidechain", key)
     if key.ndim in (1, audio.ndim):
         moved = np.moveaxis(key, axis, -1) if key.ndim > 1 else key
         if moved.shape[-1] == audio.shape[axis]:
@@ -42,6 +66,39 @@ def _side_chain(sidechain: ArrayLike, audio: Audio, axis: int) -> Audio:
     raise ValueError(
         f"sidechain must have the audio's {audio.shape[axis]} frames, either in one dimension or "
         f"laid out like the audio, {audio.shape}, but it has shape {key.shape}"
+    )
+
+
+def _run_zero_phase(
+    audio: Audio,
+    bands: tuple[Band, ...],
+    sample_rate: float,
+    workers: int,
+    drop: bool,
+    settled: bool,
+    sidechain: Audio | None,
+) -> tuple[Audio, int, int]:
+    """What `batch.run` does, with no phase shift."""
+    from .zero_phase import ZeroPhase
+
+    channels = audio.shape[-2] if audio.ndim > 1 else 1
+    zero_phase = ZeroPhase(bands, sample_rate, channels, drop, workers)
+    if sidechain is not None:
+        raise ValueError("a sidechain is for Dynamic bands, which have no zero-phase form")
+    return zero_phase.run(audio, settled)
+
+
+def _warn_of_clipping(count: int, unclipped: Audio, dtype: np.dtype[np.signedinteger]) -> None:
+    """`unclipped` is the result in floats, with full scale at 1."""
+    top = 1 - 2.0 ** (1 - 8 * dtype.itemsize)
+    peak = max(float(unclipped.max()) / top, -float(unclipped.min()))
+    gain_db = -math.ceil(200 * math.log10(peak) + 1e-6) / 10
+    how = f": end the bands with Gain({gain_db:.1f})" if -gain_db <= _checks.MAX_GAIN_DB else ""
+    warnings.warn(
+        f"{count} sample(s) clipped; a gain of {gain_db:.1f} dB avoids it{how}. "
+        f"Unlike {dtype}, floats are never clipped",
+        RuntimeWarning,
+        3,
     )
 
 
@@ -53,31 +110,40 @@ def apply(
     *,
     workers: int = 1,
     drop_above_nyquist: bool = False,
+    zero_phase: bool = False,
     settled: bool = False,
     sidechain: ArrayLike | None = None,
 ) -> Audio:
-    """Filter a whole signal, or a batch of them, from silence.
+    """Filter a whole signal, or a batch of them, into a new array of the same shape.
 
     Args:
         audio: An array of any number of dimensions. Types are kept as by `Equalizer.process`,
-            but NaN or infinity is an error.
+            but NaN or infinity is an error, and integers that clip give a RuntimeWarning.
         bands: The bands. Their `channels` count along the last axis that is not time.
         sample_rate: In Hz.
-        axis: The time axis. By default it is the last, and an array that looks frames-first is
-            refused rather than guessed at.
+        axis: The time axis. By default it is the last, and an array that looks frames-first gets
+            a warning or an error, never a guess.
         workers: How many threads share the rows; -1 is one for each core.
         drop_above_nyquist: Leave out bands at or above half the sample rate.
+        zero_phase: Give the bands' magnitude, not its square, with no phase shift and no delay.
+            An AllPass then changes nothing, and a Dynamic band is refused.
+        settled: Start as if the first sample had always been there, not from silence. With
+            `zero_phase`, the last sample also stays for ever.
+        sidechain: What Dynamic bands with `sidechain=True` listen to. It has the audio's frames,
+            in one dimension or in the audio's layout.
     """
     audio = blocks.as_audio(audio)
     axis, workers = _time_axis(audio, axis), _thread_count(workers)
     bands, sample_rate = as_bands(bands), _checks.sample_rate(sample_rate)
     key = None if sidechain is None else _side_chain(sidechain, audio, axis)
-    result, _, nonfinite = batch.run(
-        np.moveaxis(audio, axis, -1), bands, sample_rate, workers, drop_above_nyquist, settled, key
-    )
+    moved = audio if axis == -1 else np.moveaxis(audio, axis, -1)
+    run = _run_zero_phase if zero_phase else batch.run
+    arguments = bands, sample_rate, workers, bool(drop_above_nyquist), bool(settled), key
+    result, clipped, nonfinite = run(moved, *arguments)
     if nonfinite:
-        where = tuple(map(int, np.unravel_index(np.isfinite(audio).argmin(), audio.shape)))
-        if np.isfinite(audio[where]):
-            raise ValueError("the audio is so large that filtering it overflows float64")
-        raise ValueError(f"audio must be finite, but it is {audio[where]} at index {where}")
-    return np.moveaxis(result, -1, axis)
+        _check_finite("audio", audio)
+        raise ValueError("the audio is so large that filtering it overflows float64")
+    if clipped:
+        scaled = moved * 2.0 ** (1 - 8 * audio.itemsize)  # a Dynamic band hears the same level
+        _warn_of_clipping(clipped, run(scaled, *arguments)[0], audio.dtype)
+    return result if axis == -1 else np.moveaxis(result, -1, axis)

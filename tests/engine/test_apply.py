@@ -20,7 +20,7 @@ def test_any_axis_of_a_batch(axis, workers):
 
 def test_more_rows_than_a_stream_has_channels():
     x = noise(2051, 20)
-    assert_close(pq.apply(x, BANDS[:2], RATE), by_scipy(BANDS[:2], x))
+    assert_close(pq.apply(x, BANDS[:2], RATE, -1), by_scipy(BANDS[:2], x))
 
 
 @pytest.mark.parametrize("shape", [(0,), (2, 0), (0, 50), (1,)])
