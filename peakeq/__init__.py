@@ -10,6 +10,7 @@ from ._bands import (
     Dynamic,
     FlatTop,
     Gain,
+    Graphic,
     HighPass,
     HighShelf,
     LowPass,
@@ -23,7 +24,7 @@ from ._bands import (
 from ._engine.apply import apply
 from ._engine.equalizer import Equalizer
 from ._engine.sosfilt import sosfilt, sosfiltfilt
-from ._fit.bands import fit
+from ._fit import fit
 from ._plotting import plot
 from ._presets import load_preset, save_preset
 
@@ -38,6 +39,7 @@ __all__ = [
     "Equalizer",
     "FlatTop",
     "Gain",
+    "Graphic",
     "HighPass",
     "HighShelf",
     "LowPass",

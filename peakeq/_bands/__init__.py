@@ -5,6 +5,7 @@ from .bode import Bode
 from .cookbook import AllPass, BandPass, HighPass, HighShelf, LowPass, LowShelf, Notch, Peak
 from .dynamic import Dynamic
 from .flat_top import FlatTop, flat_top_k
+from .graphic import Graphic
 from .plain import Gain, Sections
 from .shaping import Shaping
 
@@ -17,6 +18,7 @@ __all__ = [
     "Dynamic",
     "FlatTop",
     "Gain",
+    "Graphic",
     "HighPass",
     "HighShelf",
     "LowPass",

@@ -1,18 +1,16 @@
-"""`fit`, and the fitter behind it."""
+"""From a curve and a device's limits to a problem for the search, and from its answer to bands."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._bands import Band, Gain, HighShelf, LowShelf, Peak
 from .._design.biquad import Floats
 from . import model
-from .curves import Curve, as_curve, shares
+from .curves import Curve, shares
 from .search import Search
 from .solver import Bounds, Fit, Points
 
@@ -38,39 +36,6 @@ class Limits(NamedTuple):
 class Result(NamedTuple):
     bands: list[Band]  # a Gain first
     error_db: float
-
-
-def fit(
-    freqs: ArrayLike,
-    gains_db: ArrayLike,
-    sample_rate: float,
-    bands: int = 10,
-    *,
-    tolerance_db: float | None = None,
-    freq_range: Sequence[float] = (20, 20_000),
-    gain_range: Sequence[float] = (-20, 20),
-    q_range: Sequence[float] = (0.18, 12),
-    shelves: bool = True,
-) -> list[Band]:
-    """A `Gain`, then at most `bands` peaks and shelves, whose response follows a curve.
-
-    The curve joins the points (`freqs` in Hz, `gains_db`) with straight lines on a logarithmic
-    axis. It is followed over the part of `freq_range` that it covers, up to 0.49 of `sample_rate`,
-    and the error is the RMS in dB there, with every octave counting alike.
-
-    Each band keeps to `freq_range`, `gain_range` (dB) and `q_range`; `shelves=False` gives peaks
-    only. The `Gain` sets the curve's level, so it is not a guard against clipping. With
-    `tolerance_db`, bands are added only until the error is that small, and a warning says so if
-    it cannot be reached.
-    """
-    curve, sample_rate = as_curve(freqs, gains_db), _checks.sample_rate(sample_rate)
-    limits = as_limits(bands, freq_range, gain_range, q_range, shelves)
-    if tolerance_db is not None:
-        tolerance_db = _checks.positive("tolerance_db", tolerance_db, " dB")
-    result = follow(curve, sample_rate, limits, tolerance_db)
-    if tolerance_db is not None and result.error_db > tolerance_db:
-        warnings.warn(shortfall(result, limits, tolerance_db), stacklevel=2)
-    return result.bands
 
 
 def shortfall(result: Result, limits: Limits, tolerance_db: float) -> str:
@@ -241,9 +206,9 @@ def _as_bands(fit: Fit, axis: model.Axis, limits: Limits, decimals: int) -> list
 
 def _as_fit(bands: list[Any], axis: model.Axis) -> Fit:
     kinds = {cls: kind for kind, cls in _TYPES.items()}
-    knobs = [(axis.x(band.freq), band.gain_db, math.log(band.q)) for band in bands[1:]]
+    knobs = np.array([(axis.x(band.freq), band.gain_db, math.log(band.q)) for band in bands[1:]])
     return Fit(
         np.array([kinds[type(band)] for band in bands[1:]]),
-        np.reshape(knobs, (-1, 3)),
+        knobs.reshape(-1, 3),
         bands[0].gain_db,
     )

@@ -90,7 +90,7 @@ class Search:
         return large
 
     def _linearised(self, fit: Fit) -> tuple[Floats, Floats, Floats, Floats]:
-        """The residuals, their rates, the Jacobian (a row for each knob) and the inverse Hessian."""
+        """The residuals, their rates, the Jacobian (a row a knob) and the inverse Hessian."""
         total, slopes = model.total_and_slopes(fit.kinds[None], fit.knobs[None], self._basis)
         residuals, rates = self._points.residuals(total[0] + fit.level)
         jacobian = np.vstack([slopes.reshape(-1, len(rates)) * rates, rates])
