@@ -24,7 +24,7 @@ from ._bands import (
 from ._engine.apply import apply
 from ._engine.equalizer import Equalizer
 from ._engine.sosfilt import sosfilt, sosfiltfilt
-from ._fit import fit
+from ._fit import fit, load_curve
 from ._plotting import plot
 from ._presets import load_preset, save_preset
 
@@ -51,6 +51,7 @@ __all__ = [
     "apply",
     "fit",
     "flat_top_k",
+    "load_curve",
     "load_preset",
     "plot",
     "save_preset",

@@ -5,13 +5,16 @@
 `model` gives their response and its derivatives.
 """
 
+import os
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._bands import Band
+from .._design.biquad import Floats
 
 
 def fit(
@@ -48,3 +51,22 @@ def fit(
     if tolerance_db is not None and result.error_db > tolerance_db:
         warnings.warn(shortfall(result, limits, tolerance_db), stacklevel=2)
     return result.bands
+
+
+def load_curve(
+    path: str | os.PathLike[str], *, column: str | int | None = None
+) -> tuple[Floats, Floats]:
+    """Read the frequencies (Hz) and gains (dB) of a REW, AutoEq, squig.link or .frd text file.
+
+    They come in rising order, with repeats averaged and without a row at 0 Hz. `column` picks the
+    gains by heading, or by position counted from 0. By default they are AutoEq's "raw", or else the
+    first column of levels, with a warning if the file has others.
+
+    A file that cannot be read for certain is a ValueError that names the cause.
+    """
+    from .curve_files import read
+
+    curve, doubts, _ = read(Path(path), column)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return curve.freqs, curve.gains_db
