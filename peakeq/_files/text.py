@@ -16,6 +16,7 @@ _BYTE_ORDER_MARKS = {
 }
 # Direction marks, zero-width spaces, the marks of joined files and DOS's end of file.
 _INVISIBLE = re.compile("[\x1a\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_AUDIO = re.compile(rb"(RIFF|RF64)....WAVE|FORM....AIF|fLaC[\0\x80]|OggS\0", re.DOTALL)
 _LINE_END = re.compile("\r{1,2}\n|[\r\x85\u2028\u2029]")
 
 
@@ -23,19 +24,20 @@ def place(path: Path, line: int | None = None) -> str:
     return str(path) if line is None else f"{path}, line {line}"
 
 
+def message(path: Path, line: int | None, cause: str) -> str:
+    """The file, the line and the cause, as one short line that is safe to print."""
+    if len(cause) > _LONGEST_CAUSE:
+        cause = f"{cause[:_LONGEST_CAUSE]}..."
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in f"{place(path, line)}: {cause}")
+
+
 @contextlib.contextmanager
 def located(path: Path, line: int | None = None) -> Iterator[None]:
-    """Put the file and line before a ValueError's message, and keep that to one short line."""
+    """Put the file and line before a ValueError's message."""
     try:
         yield
     except ValueError as error:
-        cause = str(error)
-        if len(cause) > _LONGEST_CAUSE:
-            cause = f"{cause[:_LONGEST_CAUSE]}..."
-        message = f"{place(path, line)}: {cause}"
-        raise ValueError(
-            "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-        ) from None
+        raise ValueError(message(path, line, str(error))) from None
 
 
 def check_size(size: int, limit: int = MAX_BYTES, noun: str = "preset") -> None:
@@ -47,6 +49,10 @@ def read(path: Path, limit: int = MAX_BYTES, noun: str = "preset") -> str:
     """The file's text, with every line ending turned into a line feed."""
     with path.open("rb") as file:
         data = file.read(limit + 1)
+    if _AUDIO.match(data):
+        raise ValueError(
+            f"this is not a text file but audio, such as an impulse response, which is no {noun}"
+        )
     check_size(len(data), limit, noun)
     content = _decode(data).rstrip("\0")
     if "\0" in content:

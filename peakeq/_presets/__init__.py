@@ -1,4 +1,4 @@
-"""Preset files: Equalizer APO's text, which AutoEq and REW also write, and peakeq's own JSON."""
+"""Preset files: reading and writing each format of the table in `formats`."""
 
 import os
 import warnings
@@ -9,7 +9,7 @@ from typing import Literal
 from .. import _checks
 from .._bands import Band, as_bands
 from .._files import atomic, text
-from . import apo_reader, apo_writer, native, speakers
+from . import speakers
 
 
 def load_preset(
@@ -18,7 +18,11 @@ def load_preset(
     *,
     shelf_freq: Literal["centre", "center", "corner"] | None = None,
 ) -> list[Band]:
-    """Read the bands of an Equalizer APO, AutoEq or REW text file, or of a peakeq JSON file.
+    """Read the bands of a preset, whose format is told by its content.
+
+    The formats are the text of Equalizer APO, AutoEq and REW, CamillaDSP's YAML, miniDSP's lists
+    of biquads, EasyEffects' JSON and peakeq's own. Bands that the file says are right at one sample
+    rate only give a warning when they are used at another.
 
     `channels` is how many channels the audio has, which gives `Channel:` lines their meaning.
     An LS or HS row with a Q is ambiguous: its Fc is the "centre" to AutoEq and the "corner" to
@@ -35,35 +39,38 @@ def load_preset(
 
 def load_for(path: Path, channels: speakers.Layout, shelf_freq: str | None = None) -> list[Band]:
     """`load_preset`, for a count of channels or for the names of their speakers."""
+    from . import formats
+    from .source import Source
+
     with text.located(path):
         content = text.read(path)
-        if path.suffix.lower() == ".json" or native.is_json(content):
-            return native.loads(content)
-    bands, doubts = apo_reader.read(path, content, channels, shelf_freq)
-    for doubt in doubts:
+    source = Source(path, content, channels, shelf_freq, lambda text: formats.recognise(text).name)
+    bands = formats.recognise(content).read(source)
+    for doubt in source.warnings():
         warnings.warn(doubt, stacklevel=3)
     return bands
 
 
 def save_preset(
-    path: str | os.PathLike[str], bands: Iterable[Band], sample_rate: float | None = None
+    path: str | os.PathLike[str],
+    bands: Iterable[Band],
+    sample_rate: float | None = None,
+    format: str | None = None,
 ) -> None:
-    """Write `bands` to a .json file, exactly, or to a .txt file that Equalizer APO reads.
+    """Write `bands` in the `format` "peakeq", "apo", "camilladsp" or "minidsp".
 
-    In a .txt file, the rows of a FlatTop, a Bode band and a pass of odd order hold at one
-    `sample_rate` (Hz) only, so these need it. On an error, an existing file is left as it was.
+    By default the name decides: .json is peakeq's own format, which is exact, .txt is Equalizer
+    APO's, and .yml or .yaml is CamillaDSP's. A band that the format can hold only as coefficients
+    needs the `sample_rate` (Hz), and is right at that rate only. One that it cannot hold is a
+    ValueError. On an error, an existing file is left as it was.
     """
+    from . import formats
+
     path, bands = Path(path), as_bands(bands)
     if sample_rate is not None:
         sample_rate = _checks.sample_rate(sample_rate)
     with text.located(path):
-        match path.suffix.lower():
-            case ".json":
-                content = native.dumps(bands)
-            case ".txt":
-                content = apo_writer.dumps(bands, sample_rate)
-            case _:
-                raise ValueError("the name must end in .json (peakeq) or .txt (Equalizer APO)")
+        content = formats.writer(path, format)(bands, sample_rate)
         text.check_size(len(content))
     with atomic.replacing(path) as temporary:
         temporary.write_bytes(content.encode("ascii"))

@@ -1,68 +1,49 @@
 """The commands of Equalizer APO's format: which lines count, on which channels, in which files."""
 
+import dataclasses
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeAlias
 
-from .. import _checks
 from .._bands import Band, Gain
 from .._files import text
-from . import native, speakers
-from .apo_rows import NUMBER, RowReader, number
+from . import apo_lines, apo_notes, apo_places, apo_prose, graphic_eq, speakers
+from .apo_lines import NUMBER, ON_SELECTION, UNSUPPORTED, Line, number
+from .apo_places import Place, Scope
+from .apo_rows import RowReader
+from .apo_thousands import Thousands
+from .graphic_eq import Curve
+from .source import Source, check_count
 
 MAX_DEPTH = 16
 MAX_INCLUDES = 256
-MAX_LINES = 50_000
-_MAX_DOUBTS = 20
+_MAX_PLACES = 6  # that are compared, since each takes a reading of the whole file
 
 Selection: TypeAlias = tuple[int, ...] | None  # None is every channel
 
-_UNSUPPORTED = re.compile(
-    "copy|delay|convolution|eval|if|elseif|else|endif|stage|vstplugin|loudnesscorrection"
-)
-_REW_HEADER = ("dated", "notes", "equaliser", "equalizer")
-# What word processors and East Asian keyboards put in place of ASCII.
-_TO_ASCII = dict.fromkeys(map(ord, "‐‑‒–—−"), ord("-")) | {c + 0xFEE0: c for c in range(33, 127)}
-_COLON = re.compile("[:：]")
-# A mistyped command, which would otherwise pass for prose.
-_MISTYPED = re.compile(
-    r"\bon \w{2,5}( q)? fc ?\d|\bon iir order|\bfc ?\d.{0,20}hz.{0,20}\b(gain|q) ?[-+\d]"
-    r"|^\W{0,9}pre[ -]?amp\w{0,9}\W{1,9}\d|^include \S+\.txt$"
-)
+_COPY = re.compile(rf"(\w+)=(?:({NUMBER})(db)?\*)?(\w+)")
 
 
-def read(
-    path: Path, content: str, channels: speakers.Layout, shelf_freq: str | None
-) -> tuple[list[Band], list[str]]:
-    """The bands of a file and of those it includes, and the doubts to warn of."""
-    reader = _Reader(channels, shelf_freq)
-    with text.located(path):
-        reader.admit(content)
-    reader.read(path, content, None, ())
+def read(source: Source) -> list[Band]:
+    reader = _Reader(source, None)
     if not reader.rows:
-        with text.located(path):
+        with text.located(source.path):
             raise ValueError(
                 "no EQ found: expected lines such as 'Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1'"
             )
-    doubts = reader.doubts
-    if len(doubts) > _MAX_DOUBTS:
-        doubts[_MAX_DOUBTS:] = [f"{path}: {len(doubts) - _MAX_DOUBTS} more warnings are left out"]
-    return reader.bands, doubts
-
-
-def _plain(words: str) -> str:
-    """In lower case, with single spaces and without a comment."""
-    return " ".join(words.translate(_TO_ASCII).lower().split()).partition(" #")[0]
-
-
-def _commands(content: str) -> Iterator[tuple[int, str, str]]:
-    """The number of each line that is not a comment, and what is before and after its colon."""
-    for line_number, line in enumerate(content.split("\n"), 1):
-        if line.strip() and not line.lstrip().startswith(("#", ";", "//")):
-            command, *rest = _COLON.split(line, maxsplit=1)
-            yield line_number, _plain(command) + ":" * len(rest), "".join(rest)
+    places = apo_places.places(list(reader.scopes))
+    if len(reader.named) > 1:
+        quiet = dataclasses.replace(source, doubts=[])
+        reader = _Reader(quiet, places[0])
+        others = (_Reader(quiet, place).entries for place in places[1:])
+        if len(places) > _MAX_PLACES or any(entries != reader.entries for entries in others):
+            with text.located(source.path):
+                raise ValueError(
+                    "this file has different bands for several places; copy the lines of one to "
+                    f"a file of their own: {', '.join(map(str, places[:20]))}"
+                )
+    return graphic_eq.expand(reader.entries, source)
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -78,43 +59,127 @@ def _find(folder: Path, name: str) -> Path:
     return path
 
 
+def _is_row(line: Line) -> bool:
+    if line.command.startswith("filter") and line.parameters.startswith(("on ", "off ")):
+        return True
+    return re.fullmatch(r"filter ?\d*", line.command) is not None
+
+
+def _preamp(parameters: str) -> float:
+    match = re.fullmatch(rf"({NUMBER}) ?(db)?", parameters)
+    if match is None:
+        raise ValueError(f"Preamp takes a gain such as -3 dB, not {parameters!r}")
+    return number(match[1])
+
+
+def _with_gains_in_order(lines: list[Line]) -> list[Line | float]:
+    """Put back the gains that the writer summed on line 1, unless someone has changed that line."""
+    gains = {
+        line.number: gain
+        for line in lines
+        if line.command == "#" and (gain := apo_notes.gain(line.whole)) is not None
+    }
+    first = re.fullmatch(rf"preamp: ({NUMBER}) db", lines[0].whole) if gains else None
+    if first is None or number(first[1]) != apo_notes.total([*gains.values()]):
+        return [*lines]
+    return [gains.get(line.number, line) for line in lines[1:]]
+
+
+def _header(lines: list[Line]) -> range:
+    """The numbers of the lines from REW's "Notes:" to the name of its measurement."""
+    starts = {line.command: line.number for line in reversed(lines)}
+    end = starts.get("equaliser", starts.get("equalizer"))
+    return range(0) if end is None else range(starts.get("notes", end), end + 2)
+
+
 class _Reader:
-    def __init__(self, channels: speakers.Layout, shelf_freq: str | None) -> None:
-        self.bands: list[Band] = []
-        self.doubts: list[str] = []
+    """One reading of a file and of those that it includes: for one place, or of every line."""
+
+    def __init__(self, source: Source, place: Place | None) -> None:
+        self.entries: list[tuple[Band | Curve, Selection]] = []
         self.rows = 0  # including those for channels that the audio lacks
-        self._channels, self._shelf_freq = channels, shelf_freq
+        self.named: set[Scope] = set()
+        self.scopes: dict[Scope, None] = {}  # those that have rows, in order
+        self._source, self._place = source, place
         self._size = self._lines = self._includes = 0
-        self._place = ""
-        self._indices = speakers.indices(channels)
+        self._path, self._line = source.path, 0
+        self._indices = speakers.indices(source.layout)
+        with text.located(source.path):
+            self._admit(source.content)
+        self._read(source.path, source.content, None, Scope(), ())
 
     def _doubt(self, cause: str) -> None:
-        self.doubts.append(f"{self._place}: {cause}")
+        self._source.doubt(cause, self._line, self._path)
 
-    def admit(self, content: str) -> None:
+    def _admit(self, content: str) -> None:
         """Count a file against the limits, before any time is spent on it."""
         self._size += len(content)
         self._lines += content.count("\n")
         text.check_size(self._size)
-        if self._lines > MAX_LINES:
-            raise ValueError(f"too long for a preset: the limit is {MAX_LINES} lines in all")
+        apo_lines.check_length(self._lines)
 
-    def read(
-        self, path: Path, content: str, selection: Selection, parents: tuple[Path, ...]
+    def _read(
+        self,
+        path: Path,
+        content: str,
+        selection: Selection,
+        outer: Scope,
+        parents: tuple[Path, ...],
     ) -> None:
-        rows = RowReader(self._shelf_freq, self._doubt)
-        for line_number, command, rest in _commands(content):
-            self._place = text.place(path, line_number)
-            if command == "include:":
-                with text.located(path, line_number):
-                    included = self._open((*parents, path), rest.strip().strip('"'))
-                self.read(*included, selection, (*parents, path))
+        lines = list(apo_lines.lines(content))
+        thousands = Thousands(
+            (line.parameters for line in lines if _is_row(line)),
+            (line.parameters for line in lines if line.command == "preamp"),
+        )
+        rows = RowReader(self._source.shelf_freq, thousands, self._doubt)
+        header, scope, rate, first = _header(lines), outer, None, (selection, outer)
+        for line in _with_gains_in_order(lines):
+            if not isinstance(line, Line):
+                if self._applies(outer):
+                    with text.located(path, 1):
+                        self._add(Gain(line), *first)
                 continue
-            with text.located(path, line_number):
-                if command == "channel:":
-                    selection = self._select(_plain(rest))
-                elif band := self._band(command, _plain(rest), rows):
-                    self._add(band, selection)
+            self._path, self._line, included = path, line.number, None
+            with text.located(path, line.number):
+                if line.command == "#":
+                    rate = apo_notes.rate(line.whole, rate)
+                elif line.command in ("device", "stage"):
+                    scope = self._move(line, scope, outer)
+                elif not self._applies(scope):
+                    pass
+                elif line.command == "include":
+                    included = self._open((*parents, path), line.as_written.strip('"'))
+                elif line.command == "channel":
+                    selection = self._select(line.parameters)
+                elif _is_row(line):
+                    if band := rows.band(line.parameters, line.remark):
+                        self._add(band._made_for(rate) if rate else band, selection, scope)
+                elif line.command == "preamp":
+                    self._add(Gain(_preamp(line.parameters)), selection, scope)
+                elif line.command == "graphiceq":
+                    self._add(graphic_eq.parse(line, path), selection, scope)
+                elif line.command not in UNSUPPORTED:
+                    apo_prose.check(line, line.number in header, self._doubt)
+                elif not self._changes_nothing(line, selection):
+                    name = line.command.capitalize()
+                    raise ValueError(f"{name} is not supported, and it changes the sound")
+            if included:
+                self._read(*included, selection, scope, (*parents, path))
+
+    def _applies(self, scope: Scope) -> bool:
+        return self._place is None or scope.has(self._place)
+
+    def _move(self, line: Line, scope: Scope, outer: Scope) -> Scope:
+        if line.command == "device":
+            devices = apo_places.devices(re.split(r"\s(?:#|//)", line.as_written)[0])
+            scope = scope._replace(devices=devices or outer.devices)
+        else:
+            scope = scope._replace(sides=apo_places.sides(line.parameters))
+            if {"pre-mix", "post-mix"} <= set(line.parameters.split()):
+                self._doubt("the rows of both stages are taken once; Equalizer APO runs them twice")
+        self.named |= {Scope((device,)) for device in scope.devices}
+        self.named |= {Scope((), (side,)) for side in scope.sides}
+        return scope
 
     def _open(self, chain: tuple[Path, ...], name: str) -> tuple[Path, str]:
         self._includes += 1
@@ -130,9 +195,10 @@ class _Reader:
                 )
             with text.located(path):
                 content = text.read(path)
-                self.admit(content)
-                if native.is_json(content):
-                    raise ValueError("only text presets can be included, and this is JSON")
+                self._admit(content)
+                if (other := self._source.format_of(content)) != "apo":
+                    kind = "JSON" if content.lstrip().startswith("{") else f"a {other} file"
+                    raise ValueError(f"only Equalizer APO's text can be included, not {kind}")
         except OSError as error:
             raise ValueError(f"cannot include {name[:99]!r}: {error.strerror}") from None
         return path, content
@@ -145,44 +211,35 @@ class _Reader:
         if not chosen:
             self._doubt(
                 f"Channel {names[:40].upper()!r} selects nothing in "
-                f"{speakers.describe(self._channels)}, so its rows are left out"
+                f"{speakers.describe(self._source.layout)}, so its rows are left out"
             )
         return tuple(sorted(chosen))
 
-    def _band(self, command: str, parameters: str, rows: RowReader) -> Band | None:
-        """The band of a line, or None for one that does not change the sound."""
-        name = command[:-1] if command.endswith(":") else ""
-        is_row = name.startswith("filter") and parameters.startswith(("on ", "off "))
-        if is_row or re.fullmatch(r"filter ?\d*", name):
-            return rows.band(parameters)
-        if name == "preamp":
-            match = re.fullmatch(rf"({NUMBER}) ?(db)?", parameters)
-            if match is None:
-                raise ValueError(f"Preamp takes a gain such as -3 dB, not {parameters!r}")
-            return Gain(number(match[1]))
-        if name == "graphiceq":
-            points = [point.split() for point in parameters.split(";") if point.strip()]
-            if any(len(point) != 2 or number(point[1]) for point in points):
-                raise ValueError(
-                    "GraphicEQ is not supported unless it is flat: "
-                    "use the parametric preset (AutoEq's ParametricEQ.txt)"
-                )
-        elif name == "device" and parameters != "all":
-            raise ValueError("Device is not supported, except for 'Device: all'")
-        elif _UNSUPPORTED.fullmatch(name):
-            raise ValueError(f"{name.capitalize()} is not supported, and it changes the sound")
-        elif name not in _REW_HEADER and _MISTYPED.search(f"{command} {parameters}".strip()):
-            raise ValueError(
-                "this looks like a command, but does not start with 'Filter:', 'Preamp:' or "
-                "'Include:'; mend it, or put # before it"
-            )
-        elif re.fullmatch(r"channel( (all|[lrc]|lfe|sub|[rs][lr]|\d))+", command):
-            self._doubt("Channel has no colon, so this line is ignored")
-        return None
+    def _changes_nothing(self, line: Line, selection: Selection) -> bool:
+        if line.command in ON_SELECTION and (selection == () or not line.parameters):
+            return True
+        if line.command == "delay":
+            delay = re.fullmatch(rf"({NUMBER}) ?(ms|samples?)?", line.parameters)
+            return delay is not None and number(delay[1]) == 0
+        if line.command == "copy":
+            copies = re.sub(" ?([=*]) ?", r"\1", line.parameters).split()
+            return all(map(self._is_own_copy, copies))
+        return line.command == "loudnesscorrection" and line.parameters.split()[:2] == [
+            "state",
+            "0",
+        ]
 
-    def _add(self, band: Band, selection: Selection) -> None:
+    def _is_own_copy(self, assignment: str) -> bool:
+        match = _COPY.fullmatch(assignment)
+        if match is None:
+            return False
+        target, factor, in_db, origin = match.groups()
+        is_unity = factor is None or number(factor) == (0 if in_db else 1)
+        return is_unity and self._indices.get(target, target) == self._indices.get(origin, origin)
+
+    def _add(self, entry: Band | Curve, selection: Selection, scope: Scope) -> None:
         self.rows += 1
-        if self.rows > _checks.MAX_BANDS:
-            raise ValueError(f"too many bands: the limit is {_checks.MAX_BANDS}")
+        check_count(self.rows)
+        self.scopes[scope] = None
         if selection != ():
-            self.bands.append(band._replace({"channels": selection}))
+            self.entries.append((entry, selection))

@@ -18,11 +18,10 @@ from .._bands import (
     Sections,
 )
 from . import iir
+from .apo_lines import NUMBER, number
+from .apo_thousands import Thousands
 
-NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
 DB_PER_SLOPE = 12  # a shelf of "12 dB" has the cookbook's S = 1
-_HIGHEST_GROUPED = 24_000  # Hz; so 24.000 is in thousands, and 31.250 has decimals
-_LOWEST_LIKELY = 10  # Hz; nobody who writes 8.000 means 8 Hz
 
 # Each type's band, and its arguments when the row gives no width.
 _TYPES: dict[str, tuple[Callable[..., Band], dict[str, float] | None]] = {
@@ -46,7 +45,7 @@ _TYPE = re.compile(r"all[ -]?pass|[lh]p1\b|[a-z]+(?: q(?= [a-z]))?")
 _FIELD = re.compile(
     rf"""[ ,;]*(?:
         fc[ ]?(?P<freq>[-+]?[\d.,](?:[\d.,]|[ '’]\d{{3}}(?!\d))*(?:e[-+]?\d+)?)
-            (?:[ ]?(?P<kilo>k)?h[ ]?z)?
+            (?:[ ]?(?P<kilo>k))?(?:[ ]?h[ ]?z)?
       | gain[ ]?(?P<gain_db>{NUMBER})(?:[ ]?db)?
       | q[ ]?(?P<q>{NUMBER})
       | bw[ ]oct[ ]?(?P<octaves>{NUMBER})
@@ -55,24 +54,20 @@ _FIELD = re.compile(
     re.VERBOSE,
 )
 _SLOPE = re.compile(rf" ?({NUMBER}) ?db(?:/oct)?")
+_WIDTH = re.compile(r"\b(q|bw oct) ?[:=]? ?[\d.,]*\d|\d ?db ?(/|per) ?oct")
 _IIR = re.compile(r" order (\d{1,9}) coefficients (.*)")
 _LABELS = {"freq": "Fc", "gain_db": "Gain", "q": "Q", "octaves": "BW Oct", "slope": "a slope"}
-
-
-def number(word: str) -> float:
-    if not re.fullmatch(NUMBER, word):
-        raise ValueError(f"{word!r} is not a number")
-    return float(word.replace(",", "."))
 
 
 class RowReader:
     """Reads the rows of one file, given in lower case with single spaces."""
 
-    def __init__(self, shelf_freq: str | None, doubt: Callable[[str], None]) -> None:
-        self._shelf_freq, self._doubt = shelf_freq, doubt
-        self._mark_readings: set[str] = set()
+    def __init__(
+        self, shelf_freq: str | None, thousands: Thousands, doubt: Callable[[str], None]
+    ) -> None:
+        self._shelf_freq, self._thousands, self._doubt = shelf_freq, thousands, doubt
 
-    def band(self, row: str) -> Band | None:
+    def band(self, row: str, remark: str) -> Band | None:
         """The row's band on all channels, or None for a row that is switched off."""
         state, _, row = row.partition(" ")
         if state in ("off", "none") or (state == "on" and row.partition(" ")[0] == "none"):
@@ -85,7 +80,10 @@ class RowReader:
             return _raw(row[len(name) :])
         if name not in _TYPES:
             raise ValueError(f"unknown filter type {name.upper()!r}")
-        return self._tuned(name, self._fields(row[len(name) :]))
+        fields = self._fields(row[len(name) :])
+        if fields.keys().isdisjoint(("q", "octaves", "slope")) and _WIDTH.search(remark):
+            self._doubt("the width in this row's remark is ignored; make it one of the fields")
+        return self._tuned(name, fields)
 
     def _fields(self, row: str) -> dict[str, Any]:
         fields, position = {}, 0
@@ -114,23 +112,11 @@ class RowReader:
         word = re.sub("[ '’]", "", written)
         if both_marks := re.fullmatch(r"(\d{1,3})([.,])(\d{3})(?!\2)([.,]\d+)", word):
             word = "".join(both_marks.group(1, 3, 4))
-        freq = number(word)
         if in_khz:
-            return float(f"{freq * 1000:.15g}")
-        if not re.fullmatch(r"\d+[.,]\d{3}", word):
-            return freq
-        thousands = float(re.sub("[.,]", "", word))
-        is_grouped = 1000 <= thousands <= _HIGHEST_GROUPED
-        reading = "thousands" if is_grouped else "decimals"
-        if freq >= _LOWEST_LIKELY and reading not in self._mark_readings:
-            self._mark_readings.add(reading)
-            if len(self._mark_readings) == 2:
-                self._doubt(
-                    f"this file has Fc values with three decimals, but those from {_LOWEST_LIKELY}"
-                    f".000 to {_HIGHEST_GROUPED // 1000}.000 are read as thousands of Hz; "
-                    "add a fourth decimal where that is wrong"
-                )
-        return thousands if is_grouped else freq
+            return float(f"{number(word) * 1000:.15g}")
+        if word != written:  # its thousands are marked already
+            return number(word)
+        return self._thousands.frequency(word, self._doubt)
 
     def _tuned(self, name: str, fields: dict[str, Any]) -> Band:
         build, default = _TYPES[name]

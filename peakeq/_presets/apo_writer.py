@@ -8,8 +8,6 @@ import contextlib
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from .. import _checks
 from .._bands import (
     AllPass,
@@ -26,7 +24,9 @@ from .._bands import (
     Sections,
 )
 from .._design import biquad
+from . import apo_notes, parts
 from .apo_rows import DB_PER_SLOPE
+from .parts import digits
 
 _TYPES: dict[type[Band], str] = {
     Peak: "PK",
@@ -42,61 +42,61 @@ _FIELDS = {"freq": "Fc {} Hz", "gain_db": "Gain {} dB", "q": "Q {}", "octaves": 
 
 
 def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
-    lines = ["# Written by peakeq for Equalizer APO."]
-    if sample_rate is not None and any(map(_depends_on_rate, bands)):
-        lines.append(f"# These rows are right at a sample rate of {_number(sample_rate)} Hz only.")
-    selection, rows, filters = None, 0, 0
+    gains = [band.gain_db for band in bands if isinstance(band, Gain) and band.channels is None]
+    total = apo_notes.total(gains)
+    is_summed = bool(gains) and abs(total) <= _checks.MAX_GAIN_DB
+    lines = [f"Preamp: {digits(total)} dB"] * (is_summed or not bands)
+    lines.append("# Written by peakeq for Equalizer APO.")
+    selection, noted_rate, rows, filters = None, None, 0, 0
     for index, band in enumerate(bands):
-        try:
-            parts = _parts(band, sample_rate)
-        except ValueError as error:
-            raise ValueError(f"band {index}: {error}") from None
-        rows += len(parts)
-        if rows > _checks.MAX_BANDS:
-            raise ValueError(f"too many rows: the limit is {_checks.MAX_BANDS}; save it as .json")
+        with parts.writing(index, band, "Equalizer APO's text"):
+            pieces = _pieces(band, sample_rate or band._only_at)
+        rows += len(pieces)
+        parts.check_rows(rows)
+        if is_summed and isinstance(band, Gain) and band.channels is None:
+            if index or len(gains) > 1:
+                lines.append(apo_notes.GAIN.format(digits(band.gain_db)))
+            continue
+        rate = band._only_at or (sample_rate if _depends_on_rate(band) else None)
+        if rate != noted_rate and not isinstance(band, Gain):
+            noted_rate = rate
+            lines.append(apo_notes.ONE_RATE.format(digits(rate)) if rate else apo_notes.ANY_RATE)
         if band.channels != selection:
             selection = band.channels
-            numbers = [str(channel + 1) for channel in selection or ()]
+            numbers = [str(int(channel) + 1) for channel in selection or ()]
             lines.append(f"Channel: {' '.join(numbers) or 'all'}")
-        for part in parts:
-            if isinstance(part, Gain):
-                lines.append(f"Preamp: {_number(part.gain_db)} dB")
+        for piece in pieces:
+            if isinstance(piece, Gain):
+                lines.append(f"Preamp: {digits(piece.gain_db)} dB")
             else:
                 filters += 1
-                lines.append(f"Filter {filters}: ON {_row(part)}")
-    if not rows:
-        lines.append("Preamp: 0 dB")
+                lines.append(f"Filter {filters}: ON {_row(piece)}")
+    if bands and not rows:
+        lines.insert(0, "Preamp: 0 dB")
     return "\n".join(lines) + "\n"
 
 
 def _depends_on_rate(band: Band) -> bool:
-    if isinstance(band, LowPass | HighPass):
-        return band.order % 2 == 1
-    return type(band) not in (*_TYPES, Gain, Sections)
+    is_odd = isinstance(band, LowPass | HighPass) and band.order % 2 == 1
+    return is_odd or not parts.is_cookbook(band)
 
 
-def _parts(band: Band, sample_rate: float | None) -> list[Band]:
+def _pieces(band: Band, sample_rate: float | None) -> list[Band]:
     """The band as a cascade of bands that take one row each."""
-    if sample_rate is None and _depends_on_rate(band):
-        raise ValueError(
-            f"the rows of this {type(band).__name__} depend on the sample rate: "
-            "give sample_rate= (--sample-rate), or save it as .json"
-        )
-    if sample_rate is not None:
-        sos = band.sos(sample_rate)  # refuses what would be unstable in Equalizer APO too
-    elif isinstance(band, Sections):
-        sos = np.array(band._sos)
-    else:
-        sos = np.empty((0, 6))
-
+    sos = []
+    if sample_rate is not None or _depends_on_rate(band):
+        # This also refuses what would be unstable in Equalizer APO.
+        sos = parts.coefficients(band, sample_rate).tolist()
+    if isinstance(band, FlatTop) and parts.is_bilinear(band) and sample_rate is not None:
+        with contextlib.suppress(ValueError):  # an extreme one has peaks beyond a Peak's range
+            return _peaks(band, sample_rate)
+    if not parts.is_cookbook(band):
+        return [*map(Sections, sos)]
     if isinstance(band, LowPass | HighPass) and band.order != 2:
         odd = band.order % 2
         qs = [1 / bottom[1] for _, bottom in biquad.butterworth(band.order)[odd:]]
         return [*map(Sections, sos[:odd]), *(type(band)(band.freq, _short(q)) for q in qs)]
-    if isinstance(band, FlatTop) and sample_rate is not None:
-        with contextlib.suppress(ValueError):  # an extreme one has peaks beyond a Peak's range
-            return _peaks(band, sample_rate)
-    return [band] if type(band) in (*_TYPES, Gain) else [*map(Sections, sos)]
+    return [band]
 
 
 def _peaks(band: FlatTop, sample_rate: float) -> list[Band]:
@@ -122,18 +122,13 @@ def _row(band: Band) -> str:
         words.append(f"{arguments['slope'] * DB_PER_SLOPE:.15g} dB")
     for name, field in _FIELDS.items():
         if name in arguments:
-            digits = _number(arguments[name])
-            if name == "freq" and digits[-4:-3] == ".":  # three decimals would mark thousands
-                digits += "0"
-            words.append(field.format(digits))
+            word = digits(arguments[name])
+            if name == "freq" and word[-4:-3] == ".":  # three decimals would mark thousands
+                word += "0"
+            words.append(field.format(word))
     return " ".join(words)
 
 
 def _short(value: float) -> float:
     """A computed value, without digits that are far below hearing even in the narrowest band."""
     return float(f"{value:.12g}")
-
-
-def _number(value: float) -> str:
-    """The fewest digits that give this float back, and no exponent, which other readers lack."""
-    return np.format_float_positional(value, trim="-")

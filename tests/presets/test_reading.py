@@ -86,8 +86,7 @@ def test_row_is_its_band(load, row, band):
 @pytest.mark.parametrize(
     ("written", "freq"),
     [
-        *((f"8{mark}000 Hz", 8000) for mark in ".,' \xa0\u202f"),
-        ("20.000 Hz", 20_000),
+        *((f"8{mark}000 Hz", 8000) for mark in ",' \xa0\u202f"),
         ("31.250 Hz", 31.25),
         ("100.000 Hz", 100),
         ("1000.125 Hz", 1000.125),
@@ -104,11 +103,6 @@ def test_row_is_its_band(load, row, band):
 )
 def test_frequency_spellings(load, written, freq):
     assert load(f"Filter: ON NO Fc {written} Q 1.000") == [pq.Notch(freq, 1)]
-
-
-def test_three_decimals_beside_thousands_are_doubted(load):
-    with pytest.warns(UserWarning, match="line 2: .*read as thousands"):
-        load("Filter: ON NO Fc 20.000 Hz\nFilter: ON NO Fc 100.000 Hz")
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "\r\r\n"])
@@ -263,11 +257,10 @@ def test_lines_without_effect_are_passed_over(load):
                 "If",
                 "Stage",
                 "VSTPlugin",
-                "Device",
             ]
         ),
         ("LoudnessCorrection: State 1", "is not supported"),
-        ("GraphicEQ: 25 0; 40 1.5", "ParametricEQ.txt"),
+        ("GraphicEQ: 25 0; 40", "pairs of Hz and dB"),
         ("Preamp: loud", "takes a gain"),
         ("Preamp: 500 dB", "-120 to 120"),
         ("Preamp -3 dB", "looks like a command"),

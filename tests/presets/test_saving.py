@@ -168,9 +168,6 @@ def test_version_1_is_read_and_written(tmp_path):
     assert pq.load_preset(VERSION_1) == VERSION_1_BANDS
     pq.save_preset(tmp_path / "out.json", VERSION_1_BANDS)
     assert json.loads((tmp_path / "out.json").read_text()) == json.loads(VERSION_1.read_text())
-    every_type = {getattr(pq, name) for name in pq.__all__} - {pq.Band}
-    every_type = {t for t in every_type if isinstance(t, type) and issubclass(t, pq.Band)}
-    assert {type(band) for band in VERSION_1_BANDS} == every_type
 
 
 def test_json_is_known_by_its_content(tmp_path):
@@ -187,7 +184,7 @@ def test_json_is_known_by_its_content(tmp_path):
         ("old.txt", [pq.Peak(9000, 1, 1)], 16_000, "Nyquist"),
         ("old.txt", [pq.LowPass(100, order=16)] * 129, None, "too many rows"),
         ("old.json", [pq.Sections(np.tile([1 / 3] * 3 + [1, 0, 0], (8192, 1)))] * 4, None, "2 MiB"),
-        ("old.yaml", [], None, r"\.json .* or \.txt"),
+        ("old.cfg", [], None, r"\.txt or \.json or \.yml .*format="),
     ],
 )
 def test_refused_save_leaves_the_old_file(tmp_path, name, bands, rate, cause):

@@ -1,0 +1,175 @@
+"""The equalizers of an EasyEffects preset, which are those of the Linux Studio Plugins.
+
+The file is read in lower case, since none of its names differ in case alone.
+"""
+
+import json
+import math
+import re
+from collections.abc import Callable
+
+from .. import _checks
+from .._bands import (
+    AllPass,
+    Band,
+    BandPass,
+    Gain,
+    HighPass,
+    HighShelf,
+    LowPass,
+    LowShelf,
+    Notch,
+    Peak,
+    Sections,
+)
+from .._files import text
+from . import tree
+from .source import Source, check_count
+from .tree import Node
+
+_WITH_GAIN: dict[str, Callable[..., Band]] = {
+    "bell": Peak,
+    "resonance": Peak,
+    "lo-shelf": LowShelf,
+    "hi-shelf": HighShelf,
+}
+_GAINLESS: dict[str, Callable[..., Band]] = {
+    "lo-pass": LowPass,
+    "hi-pass": HighPass,
+    "bandpass": BandPass,
+    "notch": Notch,
+    "allpass": AllPass,
+}
+_MAX_BANDS = 32
+_LOWEST_Q = 0.1
+_EQUALIZER_KEYS = (
+    *("bypass", "input-gain", "output-gain", "mode", "decramp", "num-bands", "split-channels"),
+    *("balance", "pitch-left", "pitch-right", "left", "right"),
+)
+
+
+def recognises(content: str) -> bool:
+    key = re.search(r'"(plugins_order|equalizer(#\d+)?)"\s*+:', content, re.IGNORECASE)
+    return content.lstrip().startswith("{") and key is not None
+
+
+def read(source: Source) -> list[Band]:
+    with text.located(source.path):
+        plugins = _chain(_parse(source.content.lower()))
+        if others := [name for name in plugins if name.partition("#")[0] != "equalizer"]:
+            raise ValueError(
+                "this EasyEffects preset has other plug-ins that change the sound and cannot be "
+                f"followed: {', '.join(others)}; bypass or remove them to load the equalizer"
+            )
+        bands: list[Band] = []
+        for equalizer in plugins.values():
+            bands += _equalizer(equalizer, source)
+            check_count(len(bands))
+    if not plugins:
+        source.doubt("this EasyEffects preset has no active equalizer, so no filter sounds")
+    return bands
+
+
+def _parse(content: str) -> Node:
+    try:
+        return Node(json.loads(content, object_pairs_hook=tree.unique))
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"{where}: this is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply to be a preset") from None
+
+
+def _chain(preset: Node) -> dict[str, Node]:
+    """The active plug-ins in order, by name."""
+    sections = [preset.get(key) for key in ("output", "input") if key in preset.names()]
+    if not sections:
+        raise ValueError('an EasyEffects preset has its plug-ins under "output" or "input"')
+    chains = []
+    for section in sections:
+        if section.get("equalizer").get("state").value is not None:
+            raise ValueError(
+                "this is a PulseEffects preset, whose sound is not known; "
+                "set its bands in EasyEffects, and save them there"
+            )
+        order = section.get("plugins_order")
+        if order.value is None:
+            raise order.error("is missing")
+        check_count(len(order.items()))
+        names = [item.text() for item in order.items()]
+        if len(set(names)) < len(names):
+            raise order.error("has a plug-in twice")
+        plugins = {name: section.get(name) for name in names}
+        chains.append({name: node for name, node in plugins.items() if _is_active(name, node)})
+    if len(chains) == 2 and all(chains):
+        raise ValueError('both "output" and "input" have active plug-ins: keep one of them')
+    return max(chains, key=len)
+
+
+def _is_active(name: str, plugin: Node) -> bool:
+    if plugin.get("bypass").flag():
+        return False
+    if name.partition("#")[0] != "delay" or not plugin.names():
+        return True
+    # A delay does nothing if its times and gains are all 0, and its dry path is off.
+    return any(plugin.get(k).value != (-100 if k[:4] == "dry-" else 0) for k in plugin.names())
+
+
+def _equalizer(settings: Node, source: Source) -> list[Band]:
+    settings.allow(*_EQUALIZER_KEYS)
+    for key, known in (("mode", "iir"), ("decramp", "off")):
+        if (value := settings.get(key).text(known)) != known:
+            raise settings.get(key).error(
+                f"is {value[:20].upper()}, whose sound is not known; only {known.upper()} is read"
+            )
+    count = settings.get("num-bands").integer(1, _MAX_BANDS)
+    balance = _checks.number("balance", settings.get("balance").number(0.0), -100, 100) / 100
+    is_split = settings.get("split-channels").flag()
+    sides = []
+    for side, level in (("left", 1 - balance), ("right", 1 + balance)):
+        pitch = _checks.number("pitch", settings.get(f"pitch-{side}").number(0.0), -120, 120)
+        bands = _side(settings.get(side if is_split else "left"), count, 2 ** (pitch / 12))
+        if level != 1:
+            bands.append(Gain(20 * math.log10(level)) if level else Sections([0, 0, 0, 1, 0, 0]))
+        sides.append(bands)
+    bands = sides[0]
+    if sides[0] != sides[1]:
+        present = source.present([0, 1], settings.place)
+        bands = [band._replace({"channels": [n]}) for n in present for band in sides[n]]
+    before, after = (settings.get(key).number(0.0) for key in ("input-gain", "output-gain"))
+    return [Gain(before)] * bool(before) + bands + [Gain(after)] * bool(after)
+
+
+def _side(side: Node, count: int, shift: float) -> list[Band]:
+    rows = [side.get(f"band{index}") for index in range(count)]
+    solos = [row for row in rows if row.get("solo").flag()]
+    bands = []
+    for row in solos or rows:
+        if not row.get("mute").flag() and row.get("type").text() != "off":
+            try:
+                bands += _band(row, shift)
+            except ValueError as error:
+                raise ValueError(f"{row.place}: {error}".replace(f": {row.place}", "", 1)) from None
+    return bands
+
+
+def _band(row: Node, shift: float) -> list[Band]:
+    kind, mode = row.get("type").text(), row.get("mode").text("rlc (bt)")
+    freq, q = row.get("frequency").number() * shift, row.get("q").number()
+    gain_db = row.get("gain").number(None if kind in _WITH_GAIN else 0.0)
+    _checks.number("gain", gain_db, -_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB")
+    if mode == "apo (dr)" and kind in _WITH_GAIN:
+        return [_WITH_GAIN[kind](freq, gain_db, max(q, _LOWEST_Q))]
+    if mode == "apo (dr)" and kind in _GAINLESS:
+        return [_GAINLESS[kind](freq, max(q, _LOWEST_Q))]
+    if (mode, kind) == ("rlc (bt)", "bell"):
+        # At slope xN it is N peaks with 1/N of the gain, and Q = (q/N + ½) / √(A² + A⁻²).
+        N = int(row.get("slope").choice(("x1", "x2", "x3", "x4"), "x1")[1])
+        A = 10 ** (gain_db / N / 40)
+        return [Peak(freq, gain_db / N, (q / N + 0.5) / math.hypot(A, 1 / A))] * N
+    if kind in _WITH_GAIN and gain_db == 0:
+        return []
+    raise ValueError(
+        f"the sound of a {kind[:20].capitalize()} in mode {mode[:20].upper()} is not known; "
+        "bands in mode APO (DR) are read, and a Bell in RLC (BT)"
+    )
