@@ -25,6 +25,7 @@ Polynomial: TypeAlias = Sequence[Value]  # descending powers of s
 _TINY = 1e-300  # makes 0/0 come out as 0
 _A, _RHO, _M = 0.603, 0.0169, 0.101  # fitted, for 1/x² ≈ C + a − ρ/(C + m)
 _HIGHEST_PIN = 1.43
+_LOWEST_ANCHOR = 0.005  # of the sample rate; any lower, and the two terms of A cancel
 
 
 def bilinear(prototype: Iterable[Analog], freq: Value, sample_rate: float) -> list[Section]:
@@ -41,7 +42,7 @@ def matched(prototype: Iterable[Analog], freq: Value, sample_rate: float) -> lis
     """
     x0 = math.pi / sample_rate * freq
     xp = _minimum(x0, math.pi**3 / 8 / (x0 * x0))
-    xa = math.pi * min(3 / 8, 18_000 / sample_rate)
+    xa = math.pi * min(3 / 8, max(18_000 / sample_rate, _LOWEST_ANCHOR))
     both = _sinc(xp) * _sinc(xa)
     B = both * both / (_sinc(xa - xp) * _sinc(xa + xp))
     alpha = (1 / xa**2 - B / math.tan(xa) ** 2) * x0 * x0

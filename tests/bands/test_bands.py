@@ -15,7 +15,8 @@ from signals import RATE, SPEECH, db, gain_db, needs_speech
 
 import peakeq as pq
 
-freqs = st.floats(20, 20_000)
+rates = st.sampled_from([8000, 44_100, 48_000, 96_000.5, 384_000])
+shares = st.floats(4e-4, 0.42)  # of the sample rate
 gains = st.floats(-30, 30)
 qs = st.floats(0.1, 50)
 
@@ -42,27 +43,29 @@ SOX_EFFECTS = [
 @needs_speech
 @pytest.mark.skipif(not shutil.which("sox"), reason="needs the sox program")
 @pytest.mark.parametrize(("band", "effect"), SOX_EFFECTS, ids=[e for _, e in SOX_EFFECTS])
-def test_band_agrees_with_sox_on_speech(band, effect):
-    speech, rate = soundfile.read(SPEECH)
-    command = ["sox", SPEECH, "-t", "f64", "-", "vol", "0.25", *effect.split()]
+def test_band_agrees_with_sox_on_speech(band, effect, rate):
+    speech, _ = soundfile.read(SPEECH)  # which SoX too takes to be at this rate
+    command = ["sox", "-r", str(rate), SPEECH, "-t", "f64", "-", "vol", "0.25", *effect.split()]
     theirs = np.frombuffer(subprocess.run(command, capture_output=True, check=True).stdout)
     # SoX carries samples between effects as 32-bit integers.
     assert np.abs(pq.apply(speech / 4, [band], rate) - theirs).max() <= 2.0**-30
 
 
-@given(freqs, gains, qs)
-def test_peak_has_its_gain_and_half_gain_points(freq, gain, q):
+@given(rates, shares, gains, qs)
+def test_peak_has_its_gain_and_half_gain_points(rate, share, gain, q):
+    freq = share * rate
     ratios = np.hypot(1, 0.5 / q) + np.array([-0.5, 0.5]) / q
-    edges = RATE / np.pi * np.arctan(ratios * np.tan(np.pi * freq / RATE))
-    measured = gain_db(pq.Peak(freq, gain, q).sos(RATE), [freq, *edges])
+    edges = rate / np.pi * np.arctan(ratios * np.tan(np.pi * freq / rate))
+    measured = gain_db(pq.Peak(freq, gain, q).sos(rate), [freq, *edges], rate)
     assert measured == pytest.approx([gain, gain / 2, gain / 2], abs=1e-6)
 
 
-@given(freqs, gains, st.floats(0.3, 3))
-def test_shelves_have_half_their_gain_at_freq(freq, gain, q):
-    points = [0, freq, RATE / 2]
+@given(rates, shares, gains, st.floats(0.3, 3))
+def test_shelves_have_half_their_gain_at_freq(rate, share, gain, q):
+    freq = share * rate
+    points = [0, freq, rate / 2]
     low, high = (
-        gain_db(kind(freq, gain, q).sos(RATE), points) for kind in (pq.LowShelf, pq.HighShelf)
+        gain_db(kind(freq, gain, q).sos(rate), points, rate) for kind in (pq.LowShelf, pq.HighShelf)
     )
     assert low == pytest.approx([gain, gain / 2, 0], abs=1e-6)
     assert high == pytest.approx([0, gain / 2, gain], abs=1e-6)
@@ -70,16 +73,16 @@ def test_shelves_have_half_their_gain_at_freq(freq, gain, q):
 
 @pytest.mark.parametrize("order", range(1, 17))
 @pytest.mark.parametrize(("kind", "name"), [(pq.LowPass, "lowpass"), (pq.HighPass, "highpass")])
-def test_passes_are_butterworth(kind, name, order):
-    grid = np.geomspace(20, 23_000, 200)
-    zpk = scipy.signal.butter(order, 900, name, fs=RATE, output="zpk")
-    ours = pq.Equalizer([kind(900, order=order)], RATE).response(grid)
-    assert ours == pytest.approx(scipy.signal.freqz_zpk(*zpk, grid, fs=RATE)[1], rel=1e-9)
+def test_passes_are_butterworth(kind, name, order, rate):
+    grid = np.geomspace(20, 0.48 * rate, 200)
+    zpk = scipy.signal.butter(order, 900, name, fs=rate, output="zpk")
+    ours = pq.Equalizer([kind(900, order=order)], rate).response(grid)
+    assert ours == pytest.approx(scipy.signal.freqz_zpk(*zpk, grid, fs=rate)[1], rel=1e-9)
 
 
-def test_response_keeps_its_digits_far_into_a_stop_band():
-    ratio = np.tan(np.pi * 1e-3 / RATE) / np.tan(np.pi * 100 / RATE)
-    response = pq.Equalizer([pq.HighPass(100)], RATE).response(1e-3)
+def test_response_keeps_its_digits_far_into_a_stop_band(rate):
+    ratio = np.tan(np.pi * 1e-3 / rate) / np.tan(np.pi * 100 / rate)
+    response = pq.Equalizer([pq.HighPass(100)], rate).response(1e-3)
     assert db(response) == pytest.approx(db(ratio**2), abs=1e-6)
 
 

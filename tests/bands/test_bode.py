@@ -73,9 +73,9 @@ def check_equation_1(kind, edges, rate, frames, rvs, family, order, range_db, ri
 @pytest.mark.parametrize(("family", "order"), list(itertools.product(FAMILIES, range(1, 9))))
 def test_every_family_and_order_is_equation_1(every_instruction_set, family, order):
     levels = family, order, 12, 0.5, 0.1
-    check_equation_1("bell", (3000, 7000), RATE, 4096, [0.4, np.inf], *levels)
-    check_equation_1("low_shelf", (2000,), RATE, 4096, [0], *levels)
-    check_equation_1("high_shelf", (9000,), RATE, 4096, [1.1], *levels)
+    check_equation_1("bell", (3000, 7000), 48_000, 4096, [0.4, np.inf], *levels)
+    check_equation_1("low_shelf", (2000,), 16_000, 4096, [0], *levels)
+    check_equation_1("high_shelf", (9000,), 88_200, 4096, [1.1], *levels)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -93,10 +93,11 @@ def test_narrow_low_bell_of_order_16_is_equation_1(family):
     st.floats(200, 7000),
     st.floats(1.2, 3),
     st.floats(0, 1),
+    st.sampled_from([44_100, 48_000, 96_000]),
 )
-def test_random_bells_are_equation_1(family, order, range_db, ripple, leak, low, ratio, rv):
+def test_random_bells_are_equation_1(family, order, range_db, ripple, leak, low, ratio, rv, rate):
     check_equation_1(
-        "bell", (low, low * ratio), RATE, 4096, [rv], family, order, range_db, ripple, leak
+        "bell", (low, low * ratio), rate, 4096, [rv], family, order, range_db, ripple, leak
     )
 
 
@@ -110,8 +111,8 @@ def test_every_channel_count_and_split(every_instruction_set, shaping):
 
 
 @pytest.mark.parametrize("shaping", SHAPINGS)
-def test_each_junction_conserves_power_and_is_reflection_free(shaping):
-    network, _ = junctions.digitise(shaping._ts, shaping._placement(RATE).delays()[0])
+def test_each_junction_conserves_power_and_is_reflection_free(shaping, rate):
+    network, _ = junctions.digitise(shaping._ts, shaping._placement(rate).delays()[0])
     for S in network:
         assert np.abs(S.T @ S - np.eye(len(S))).max() < 1e-15
         assert abs(np.linalg.norm(S[0, 1:]) - 1) < 1e-15
@@ -157,24 +158,24 @@ def test_stored_energy_never_grows_while_cutting(every_instruction_set, shaping)
 
 @pytest.mark.parametrize("shaping", SHAPINGS)
 @pytest.mark.parametrize("rv", [0, 0.6])
-def test_rv_and_its_inverse_mirror(shaping, rv):
+def test_rv_and_its_inverse_mirror(shaping, rv, rate):
     x, pair = noise(2000), [pq.Bode(shaping, rv=rv), pq.Bode(shaping, rv=1 / rv if rv else np.inf)]
-    assert_close(pq.apply(x, pair, RATE), x)
-    cut, boost = (gain_db(band.sos(RATE), np.geomspace(20, 2e4, 99)) for band in pair)
+    assert_close(pq.apply(x, pair, rate), x)
+    cut, boost = (gain_db(band.sos(rate), np.geomspace(20, 0.42 * rate, 99), rate) for band in pair)
     assert cut == pytest.approx(-boost, abs=1e-8)
 
 
 @pytest.mark.parametrize("shaping", SHAPINGS)
-def test_rv_of_one_passes_the_input(shaping):
+def test_rv_of_one_passes_the_input(shaping, rate):
     x = noise(2000)
     for band in (pq.Bode(shaping), pq.Bode(shaping, rv=1)):
-        np.testing.assert_array_equal(pq.apply(x, [band], RATE), x)
+        np.testing.assert_array_equal(pq.apply(x, [band], rate), x)
 
 
-@given(st.floats(-18, 18))
-def test_gain_db_is_the_gain_where_ts_is_deepest(gain):
+@given(st.floats(-18, 18), st.sampled_from([11_025, 48_000, 96_000]))
+def test_gain_db_is_the_gain_where_ts_is_deepest(gain, rate):
     band = pq.Bode(pq.Shaping.low_shelf(4000, 18), gain)
-    assert db(pq.apply(np.ones(3000), [band], RATE)[-1]) == pytest.approx(gain, abs=1e-9)
+    assert db(pq.apply(np.ones(3000), [band], rate)[-1]) == pytest.approx(gain, abs=1e-9)
 
 
 def test_gain_changes_one_multiplier_only():

@@ -5,17 +5,18 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from signals import RATE, assert_close, gain_db, noise
+from signals import assert_close, gain_db, noise
 
 import peakeq as pq
 
+rates = st.sampled_from([8000, 44_100, 48_000, 96_000])
 log_q = st.floats(-1, 3).map(lambda exponent: 10**exponent)
 flatnesses = st.sampled_from([0, 1]) | st.floats(0, 1)
 
 
-def warped(freq, ratios):
+def warped(freq, ratios, rate):
     """The digital frequencies at these analog ratios to `freq`."""
-    return RATE / np.pi * np.arctan(np.multiply(ratios, np.tan(np.pi * freq / RATE)))
+    return rate / np.pi * np.arctan(np.multiply(ratios, np.tan(np.pi * freq / rate)))
 
 
 @pytest.mark.parametrize(
@@ -28,10 +29,10 @@ def warped(freq, ratios):
         (3, 1000, "1.00028764170334", 2.252791),
     ],
 )
-def test_published_reference_values(gain, q, k, centre_db):
+def test_published_reference_values(gain, q, k, centre_db, rate):
     assert f"{pq.flat_top_k(gain, q):.{len(k) - 2}f}" == k
-    sos = pq.FlatTop(3000, gain, q, calibrated=False).sos(RATE)
-    assert gain_db(sos, 3000)[0] == pytest.approx(centre_db, abs=5e-7)
+    sos = pq.FlatTop(3000, gain, q, calibrated=False).sos(rate)
+    assert gain_db(sos, 3000, rate)[0] == pytest.approx(centre_db, abs=5e-7)
 
 
 @pytest.mark.parametrize(
@@ -43,14 +44,14 @@ def test_published_reference_values(gain, q, k, centre_db):
         (6, 1, 0.5, 3.297650098, 1.148718365, 1.144940119),
     ],
 )
-def test_calibrated_reference_values(gain, q, flatness, section_db, section_q, k):
-    sos = pq.FlatTop(3000, gain, q, flatness).sos(RATE)
+def test_calibrated_reference_values(gain, q, flatness, section_db, section_q, k, rate):
+    sos = pq.FlatTop(3000, gain, q, flatness).sos(rate)
     for (b0, _, b2, _, a1, a2), ratio in zip(sos, (1 / k, k), strict=True):
         # Undo the cookbook's peak: a2 = (1 − α/A)/(1 + α/A), b0 − b2 = 2αA/(1 + α/A).
         w, A = np.arccos(-a1 / (1 + a2)), np.sqrt((b0 - b2) / (1 - a2))
         assert 40 * np.log10(A) == pytest.approx(section_db, abs=5e-10)
         assert np.sin(w) * (1 + a2) / (2 * A * (1 - a2)) == pytest.approx(section_q, abs=5e-10)
-        assert np.tan(w / 2) / np.tan(np.pi * 3000 / RATE) == pytest.approx(ratio, abs=5e-10)
+        assert np.tan(w / 2) / np.tan(np.pi * 3000 / rate) == pytest.approx(ratio, abs=5e-10)
 
 
 @given(st.floats(-120, 120), st.floats(-2, 4))
@@ -68,42 +69,44 @@ def test_k_solves_the_cubic_as_printed(gain, exponent):
 
 
 @settings(max_examples=400)
-@given(st.sampled_from([1000, 17_000]), st.floats(-48, 48), log_q, flatnesses)
-@example(1000, 48, 1000, 1)
-@example(1000, -48, 1000, 0.5)
-@example(1000, 48, 0.1, 0.999)
-@example(1000, 0, 0.01, 0.999)
-@example(1000, 120, 0.01, 0.5)
-def test_calibrated_crosses_the_peak_at_three_points(freq, gain, q, flatness):
-    points = warped(freq, [1, *(np.hypot(1, 0.5 / q) + np.array([-0.5, 0.5]) / q)])
-    measured = gain_db(pq.FlatTop(freq, gain, q, flatness).sos(RATE), points)
+@given(rates, st.sampled_from([0.02, 0.35]), st.floats(-48, 48), log_q, flatnesses)
+@example(48_000, 1 / 48, 48, 1000, 1)
+@example(48_000, 1 / 48, -48, 1000, 0.5)
+@example(48_000, 1 / 48, 48, 0.1, 0.999)
+@example(48_000, 1 / 48, 0, 0.01, 0.999)
+@example(48_000, 1 / 48, 120, 0.01, 0.5)
+def test_calibrated_crosses_the_peak_at_three_points(rate, share, gain, q, flatness):
+    freq = share * rate
+    points = warped(freq, [1, *(np.hypot(1, 0.5 / q) + np.array([-0.5, 0.5]) / q)], rate)
+    measured = gain_db(pq.FlatTop(freq, gain, q, flatness).sos(rate), points, rate)
     assert measured == pytest.approx([gain, gain / 2, gain / 2], abs=1e-6)
 
 
 @pytest.mark.parametrize("calibrated", [True, False])
-@pytest.mark.parametrize("freq", [200, 17_000])
-def test_top_falls_as_the_fourth_power_on_both_sides(freq, calibrated):
-    sos = pq.FlatTop(freq, 12, 1, calibrated=calibrated).sos(RATE)
-    centre, *sides = gain_db(sos, warped(freq, np.exp([0, -0.01, 0.01, -0.02, 0.02])))
+@pytest.mark.parametrize("share", [0.004, 0.35])
+def test_top_falls_as_the_fourth_power_on_both_sides(share, calibrated, rate):
+    freq = share * rate
+    sos = pq.FlatTop(freq, 12, 1, calibrated=calibrated).sos(rate)
+    centre, *sides = gain_db(sos, warped(freq, np.exp([0, -0.01, 0.01, -0.02, 0.02]), rate), rate)
     drop = centre - np.array(sides)
     assert drop[0] == pytest.approx(drop[1], rel=1e-2)
     assert drop[2:] / drop[:2] == pytest.approx([16, 16], rel=1e-2)
 
 
-@given(st.floats(0.1, 48), log_q, flatnesses)
-def test_top_never_overshoots(gain, q, flatness):
-    grid = warped(3000, np.exp(np.linspace(-1, 1, 201) * np.arcsinh(1 / q)))
-    assert gain_db(pq.FlatTop(3000, gain, q, flatness).sos(RATE), grid).max() <= gain + 1e-6
+@given(rates, st.floats(0.1, 48), log_q, flatnesses)
+def test_top_never_overshoots(rate, gain, q, flatness):
+    grid = warped(3000, np.exp(np.linspace(-1, 1, 201) * np.arcsinh(1 / q)), rate)
+    assert gain_db(pq.FlatTop(3000, gain, q, flatness).sos(rate), grid, rate).max() <= gain + 1e-6
 
 
-@given(st.floats(0, 48), log_q, flatnesses, st.booleans())
-def test_cut_undoes_boost(gain, q, flatness, calibrated):
+@given(rates, st.floats(0, 48), log_q, flatnesses, st.booleans())
+def test_cut_undoes_boost(rate, gain, q, flatness, calibrated):
     x = noise(2000)
     bands = [pq.FlatTop(2000, sign * gain, q, flatness, calibrated) for sign in (1, -1)]
-    assert_close(pq.apply(x, bands, RATE), x)
+    assert_close(pq.apply(x, bands, rate), x)
 
 
-@given(log_q, flatnesses, st.booleans())
-def test_zero_db_is_flat(q, flatness, calibrated):
+@given(rates, log_q, flatnesses, st.booleans())
+def test_zero_db_is_flat(rate, q, flatness, calibrated):
     x = noise(500)
-    assert_close(pq.apply(x, [pq.FlatTop(500, 0, q, flatness, calibrated)], RATE), x, 1e-12)
+    assert_close(pq.apply(x, [pq.FlatTop(500, 0, q, flatness, calibrated)], rate), x, 1e-12)

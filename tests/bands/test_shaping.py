@@ -94,14 +94,15 @@ def test_specification_is_met_by_the_lowest_order(family, seed):
         (pq.Shaping.low_shelf, edge, edge * gap),
         (pq.Shaping.high_shelf, edge, edge / gap),
     ][seed % 3]
-    specification = h, p, q, band, stop, RATE
+    rate = [44_100, 48_000, 96_000][seed // 3]
+    specification = h, p, q, band, stop, rate
     shaping = pq.Shaping.from_spec(*specification, family)
     assert meets(shaping, *specification)
 
     edges = np.atleast_1d(band)
     losses = [10 * np.log10((h * h - 1) / (level * level - 1)) for level in (p, q)]
     lowest = {"butter": "buttord", "cheby1": "cheb1ord", "cheby2": "cheb2ord", "ellip": "ellipord"}
-    order = getattr(scipy.signal, lowest[family])(band, stop, *losses, fs=RATE)[0]
+    order = getattr(scipy.signal, lowest[family])(band, stop, *losses, fs=rate)[0]
     assert shaping.order == order * len(edges)
     leak_db = db(q) if family in ("cheby2", "ellip") else None
     simpler = build(*edges, db(h), (order - 1) * len(edges), family, db(h / p), leak_db)
