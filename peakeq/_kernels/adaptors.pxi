@@ -148,7 +148,7 @@ cdef void measure_block(BodeBlock* block, Network* net, int count) noexcept nogi
 
 
 cdef Py_ssize_t run_still_bode(
-    const Job* job, const Step* step, Network* net, const Strip* strips, int strip_count
+    const Job* job, const Step* step, Network* net, Strip* strips, int strip_count
 ) noexcept nogil:
     """Run the whole blocks of a tile in which m is the head's, and return how many frames that is.
 

@@ -1,7 +1,5 @@
 # Any still filter as one matrix step for each BLOCK frames, with time across the lanes.
 
-from peakeq._kernels.job cimport MAX_ORDER, BodeBlock
-
 cdef struct BlockStep:
     # With x the BLOCK inputs and s the state:  y = T x + R s;  s' = K (x, s)
     const double* impulse  # T's first column, behind BLOCK zeros; the others are shifts of it
@@ -10,7 +8,7 @@ cdef struct BlockStep:
 
 
 cdef inline void block_loop(
-    BlockStep m, int order, int rows, double* states, const Strip* strip, int channel, int width
+    BlockStep m, int order, int rows, double* states, Strip* strip, int channel, int width
 ) noexcept nogil:
     """Run the strip's whole blocks, for `width` of its channels from `channel` on.
 
@@ -19,7 +17,9 @@ cdef inline void block_loop(
     cdef vec T[BLOCK][BLOCK]
     cdef vec y[2][BLOCK]
     cdef vec s[2][MAX_ORDER]
+    cdef vec before[2][2]
     cdef vec u
+    cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double scattered[BLOCK]
     cdef double* x = strip.data + channel
     cdef Py_ssize_t t = 0, frames = strip.frames, stride = 2 if width == 2 else strip.width
@@ -27,7 +27,11 @@ cdef inline void block_loop(
     for j in range(BLOCK):
         for i in range(BLOCK // LANES):
             T[j][i] = load(m.impulse + BLOCK + i * LANES - j)
+    for c in range(width):
+        for i in range(2):
+            before[c][i] = load(states + c * MAX_ORDER + i * LANES)
     while t + BLOCK <= frames:
+        feed(&local, t, t, width)
         for c in range(width):
             u = splat(x[c])
             for i in range(BLOCK // LANES):
@@ -45,7 +49,10 @@ cdef inline void block_loop(
         # The state comes last, since it is all that waits for the block before.
         for j in range(rows if rows <= 4 else order):
             for c in range(width):
-                u = splat(states[c * MAX_ORDER + j])
+                if rows == 2:  # so little work would not hide a round trip through memory
+                    u = splat(lanes_of(before[c])[j])
+                else:
+                    u = splat(states[c * MAX_ORDER + j])
                 for i in range(vectors):
                     s[c][i] = mul_add(load(m.carry + (BLOCK + j) * rows + i * LANES), u, s[c][i])
                 for i in range(BLOCK // LANES):
@@ -53,6 +60,8 @@ cdef inline void block_loop(
         for c in range(width):
             for i in range(vectors):
                 store(states + c * MAX_ORDER + i * LANES, s[c][i], rows)
+                if rows == 2:
+                    before[c][i] = s[c][i]
         for i in range(BLOCK // LANES):
             if width == 2:
                 store(x + 2 * i * LANES, zip_low(y[0][i], y[1][i]), LANES)
@@ -62,10 +71,10 @@ cdef inline void block_loop(
         if stride != width:
             for i in range(BLOCK):
                 x[2 * i] = scattered[i]
-        for i in range(2 * width):
-            prefetch_for(strip, i, t)
         x += BLOCK * stride
         t += BLOCK
+    strip[0] = local
+    stop_feeding(strip)
 
 
 cdef inline int rows_for(int order) noexcept nogil:
@@ -73,7 +82,7 @@ cdef inline int rows_for(int order) noexcept nogil:
 
 
 cdef inline void block_loop_of_order(
-    BlockStep m, int order, double* states, const Strip* strip, int channel, int width
+    BlockStep m, int order, double* states, Strip* strip, int channel, int width
 ) noexcept nogil:
     if rows_for(order) == 2:
         block_loop(m, order, 2, states, strip, channel, width)
@@ -86,7 +95,7 @@ cdef inline void block_loop_of_order(
 
 
 cdef void run_blocks(
-    BlockStep m, int order, double* states, const Strip* strip, int channel, int width
+    BlockStep m, int order, double* states, Strip* strip, int channel, int width
 ) noexcept nogil:
     cdef vec aligned[2 * MAX_ORDER]
     memcpy(aligned, states, 2 * MAX_ORDER * sizeof(double))

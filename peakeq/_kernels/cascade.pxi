@@ -25,8 +25,11 @@ cdef inline vec tick(Bank* b, vec x, bint transposed, bint is_monic) noexcept no
         w = mul_add(b.a1, b.w1, mul_add(b.c1, x, b.w2))
         b.w2 = mul_add(b.a2, b.w1, b.c2 * x)
     else:
-        y = mul_add(b.c1, b.w1, mul_add(b.c2, b.w2, x if is_monic else b.b0 * x))
-        w = mul_add(b.a1, b.w1, mul_add(b.a2, b.w2, x))
+        # In this order each step can overwrite a value that is no longer needed.
+        w = mul_add(b.a2, b.w2, x)
+        y = mul_add(b.c2, b.w2, x if is_monic else b.b0 * x)
+        w = mul_add(b.a1, b.w1, w)
+        y = mul_add(b.c1, b.w1, y)
         b.w2 = b.w1
     b.w1 = w
     return y
@@ -48,8 +51,14 @@ cdef inline void run_bank(
     bank.w1, bank.w2 = b.w1, b.w2
 
 
+cdef inline vec has_frame(const double* lags, Py_ssize_t t, Py_ssize_t frames) noexcept nogil:
+    """Negative in the lanes that have no frame when frame t enters."""
+    cdef vec frame = splat(t) - load(lags)
+    return frame * (splat(frames - 0.5) - frame)
+
+
 cdef inline void wavefront(
-    Bank* banks, int count, const Strip* strip, int width, bint transposed
+    Bank* banks, int count, Strip* strip, int width, bint transposed
 ) noexcept nogil:
     """Run a cascade with its sections side by side.
 
@@ -58,10 +67,13 @@ cdef inline void wavefront(
     so nothing is delayed.
     """
     cdef double lags[LANES]
+    cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double* data = strip.data
     cdef Py_ssize_t t = 0, frames = strip.frames, depth = LAG * (LANES // width - 1)
-    cdef int v, i
-    cdef vec frame
+    cdef int i, v
+    cdef bint is_full
+    cdef Bank* b
+    cdef vec held[QUEUE][2]
     cdef vec x[LAG]
     cdef vec inside[LAG]
     for i in range(LANES):
@@ -69,34 +81,37 @@ cdef inline void wavefront(
     for i in range(LAG):
         x[i] = splat(0)
     while t < frames + depth:
-        while depth <= t <= frames - LAG:
-            for i in range(LAG):
-                x[i] = slide(x[i], load(data + (t + i) * width), width)
-            v = 0
-            while v < count:
-                while banks[v].is_monic:
-                    run_bank(&banks[v], x, NULL, True, transposed, True)
-                    v += 1
-                run_bank(&banks[v], x, NULL, True, transposed, False)
-                v += 1
-            for i in range(LAG):
-                store(data + (t + i - depth) * width, x[i], width)
-            for i in range(2 * width):
-                prefetch_for(strip, i, t)
-            t += LAG
-        if t >= frames + depth:
-            break
-        # Filling or draining: slots that have no frame keep their state.
+        feed(&local, t, t - depth, width)
         for i in range(LAG):
             x[i] = slide(x[i], load(data + (t + i) * width), width)
-            frame = splat(t + i) - load(lags)
-            inside[i] = frame * (splat(frames - 0.5) - frame)
-        for v in range(count):
-            run_bank(&banks[v], x, inside, False, transposed, False)
+        if t > frames - LAG and frames % LAG:  # some slot runs out of frames within this step
+            for i in range(LAG):
+                inside[i] = has_frame(lags, t + i, frames)
+            for v in range(count):
+                run_bank(&banks[v], x, inside, False, transposed, False)
+        else:
+            is_full = depth <= t < frames
+            if rarely(not is_full):  # filling or draining: slots with no frames keep their state
+                for v in range(count):
+                    held[v][0], held[v][1] = banks[v].w1, banks[v].w2
+            b = banks
+            while b < banks + count:
+                while b.is_monic:
+                    run_bank(b, x, NULL, True, transposed, True)
+                    b += 1
+                run_bank(b, x, NULL, True, transposed, False)
+                b += 1
+            if rarely(not is_full):
+                inside[0] = has_frame(lags, t, frames)
+                for v in range(count):
+                    banks[v].w1 = unless_negative(inside[0], banks[v].w1, held[v][0])
+                    banks[v].w2 = unless_negative(inside[0], banks[v].w2, held[v][1])
         if t >= depth:
             for i in range(LAG):
                 store(data + (t + i - depth) * width, x[i], width)
         t += LAG
+    strip[0] = local
+    stop_feeding(strip)
 
 
 cdef inline void make_monic(Bank* banks, int count, bint transposed) noexcept nogil:
@@ -124,7 +139,7 @@ cdef inline void make_monic(Bank* banks, int count, bint transposed) noexcept no
 
 
 cdef inline void wavefront_pass(
-    const StillQueue* queue, int sections, const Strip* strip, int width, bint transposed
+    const StillQueue* queue, int sections, Strip* strip, int width, bint transposed
 ) noexcept nogil:
     """Deal the sections into lanes, run them, and put their states back."""
     cdef Bank banks[QUEUE]
@@ -165,7 +180,7 @@ cdef inline void wavefront_pass(
                 state[1] = lanes_of(&b.w2)[lane] * q.scale[1]
 
 
-cdef void block_pass(const Biquad* q, double* state, const Strip* strip) noexcept nogil:
+cdef void block_pass(const Biquad* q, double* state, Strip* strip) noexcept nogil:
     """Run one section on a strip of one channel."""
     cdef double states[2 * MAX_ORDER]
     cdef double* data = strip.data
@@ -185,13 +200,16 @@ cdef void block_pass(const Biquad* q, double* state, const Strip* strip) noexcep
 
 cdef void run_still(const Job* job, const StillQueue* queue, Strip* strip) noexcept nogil:
     """Choose the kernel's shape. This is the only place that does."""
+    cdef Layout sink
     cdef int i, sections = max(queue.count[0], queue.count[1])
     if strip.width == 2 and LANES > 1:
         wavefront_pass(queue, sections, strip, 2, job.transposed)
     elif sections > LANES // 4:
         wavefront_pass(queue, sections, strip, 1, job.transposed)
     else:  # so few sections would leave most of a wavefront's lanes idle
+        sink = strip.sink.layout
         for i in range(sections):
+            strip.sink.layout = sink if i + 1 == sections else OUT_OF_REACH
             block_pass(queue.biquads[0][i], queue.states[0][i], strip)
 
 

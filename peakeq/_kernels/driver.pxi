@@ -5,10 +5,7 @@ from libc.math cimport fabs, isfinite
 from libc.stdint cimport int16_t, int32_t, uintptr_t
 from libc.string cimport memcpy, memset
 
-from peakeq._kernels.job cimport (
-    BLOCK, BODE, CASCADE, FLOAT32, FLOAT64, FORK, INT16, MAX_JUNCTIONS, MAX_STRIPS, PARAMETERS,
-    PITCH, SWAP, TILE, Biquad, Head, Job, Junction, Kind, Signal, Step,
-)
+from peakeq._kernels.job cimport *
 
 cdef extern from "simd.h" nogil:
     enum: LANES
@@ -24,22 +21,13 @@ cdef extern from "simd.h" nogil:
     vec load(const double* source)
     void store(double* sink, vec v, int n)
 
-cdef struct Strip:
-    # One tile of one or two neighbouring channels, as data[frame * width + channel].
-    double* data
-    double* spare
-    int width
-    Py_ssize_t channel, start, frames
-    # Where each channel's next tile is read and this one is written, and the bytes in a frame.
-    # The kernels prefetch these while they compute, which hides the wait for memory.
-    uintptr_t ahead[4]
-    uintptr_t pace[4]
-
 include "samples.pxi"
+include "feed.pxi"
 include "block.pxi"
 include "cascade.pxi"
 include "glide.pxi"
 include "adaptors.pxi"
+include "still.pxi"
 
 
 cdef inline double frames_left(
@@ -47,6 +35,13 @@ cdef inline double frames_left(
 ) noexcept nogil:
     """What is left of a glide or a fade when this tile begins."""
     return at_start - (strip.start - job.start)
+
+
+cdef inline bint is_still(const Job* job, const Step* step, const Strip* strip) noexcept nogil:
+    """Whether the step is a filter that nothing moves during this tile."""
+    if step.kind != CASCADE and step.kind != BODE:
+        return False
+    return not step.lanes and frames_left(job, strip, step.frames_left[0]) <= 0
 
 
 cdef void run_biquads(const Job* job, Step** steps, Py_ssize_t n, Strip* strip) noexcept nogil:
@@ -158,10 +153,14 @@ cdef void run(Job* job) noexcept nogil:
                 strip.channel = channel
                 strip.start = start
                 strip.frames = min(<Py_ssize_t>TILE, job.stop - start)
-                read_strip(job, strip)
                 channel += strip.width
-                count += 1
-            run_steps(job, strips, count)
+                if stands_still(job, strip):
+                    run_still_route(job, strip)
+                else:
+                    read_strip(job, strip)
+                    count += 1
+            if count:
+                run_steps(job, strips, count)
             for s in range(count):
                 recover(job, &strips[s])
                 write_strip(job, &strips[s])

@@ -79,6 +79,28 @@ cdef struct Signal:
     Py_ssize_t itemsize
     Py_ssize_t frame_stride, channel_stride  # in samples
 
+cdef enum Layout:
+    OUT_OF_REACH  # of the kernels: a pass of its own converts these samples
+    FLOAT_FRAMES
+    FLOAT_ROWS
+    DOUBLE_FRAMES
+    DOUBLE_ROWS
+
+cdef struct Port:
+    # The caller's samples for one strip.
+    char* channels[2]
+    Py_ssize_t pace  # bytes from one frame to the next
+    Layout layout
+
+cdef struct Strip:
+    # One tile of one or two neighbouring channels, as data[frame * width + channel].
+    double* data
+    double* spare
+    int width
+    Py_ssize_t channel, start, frames
+    Port source, sink
+    Py_ssize_t nonfinite, written  # what the kernels silenced, and wrote, by themselves
+
 cdef struct Job:
     Signal source, sink
     Py_ssize_t channels, start, stop

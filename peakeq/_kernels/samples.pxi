@@ -32,34 +32,45 @@ cdef inline Py_ssize_t copy_frames(
 
 
 cdef inline Py_ssize_t copy_layout(
-    sample* samples, const Signal* signal, const Strip* strip, bint writing
+    sample* samples, const Signal* signal, double* data, Py_ssize_t frames, int width, bint writing
 ) noexcept nogil:
     """Spell the usual strides out as constants, so that the compiler vectorises each."""
     cdef Py_ssize_t frame = signal.frame_stride, channel = signal.channel_stride
-    samples += strip.start * frame + strip.channel * channel
-    if strip.width == 1 and frame == 1:
-        return copy_frames(samples, strip.data, strip.frames, writing, 1, 1, 0)
-    if strip.width == 1:
-        return copy_frames(samples, strip.data, strip.frames, writing, 1, frame, 0)
+    if frame == width and (width == 1 or channel == 1):
+        return copy_frames(samples, data, width * frames, writing, 1, 1, 0)
+    if (sample is float or sample is double) and frame == -1:  # a backward pass
+        if width == 1:
+            return copy_frames(samples, data, frames, writing, 1, -1, 0)
+        return copy_frames(samples, data, frames, writing, 2, -1, channel)
+    if width == 1:
+        return copy_frames(samples, data, frames, writing, 1, frame, 0)
     if frame == 1:
-        return copy_frames(samples, strip.data, strip.frames, writing, 2, 1, channel)
-    if frame == 2 and channel == 1:
-        return copy_frames(samples, strip.data, 2 * strip.frames, writing, 1, 1, 0)
+        return copy_frames(samples, data, frames, writing, 2, 1, channel)
     if channel == 1:
-        return copy_frames(samples, strip.data, strip.frames, writing, 2, frame, 1)
-    return copy_frames(samples, strip.data, strip.frames, writing, 2, frame, channel)
+        return copy_frames(samples, data, frames, writing, 2, frame, 1)
+    return copy_frames(samples, data, frames, writing, 2, frame, channel)
+
+
+cdef inline char* address(
+    const Signal* signal, Py_ssize_t frame, Py_ssize_t channel
+) noexcept nogil:
+    return signal.data + signal.itemsize * (
+        frame * signal.frame_stride + channel * signal.channel_stride
+    )
 
 
 cdef inline Py_ssize_t copy_strip(
-    const Signal* signal, const Strip* strip, bint writing
+    const Signal* signal, const Strip* strip, Py_ssize_t first, Py_ssize_t frames, bint writing
 ) noexcept nogil:
+    cdef char* samples = address(signal, strip.start + first, strip.channel)
+    cdef double* data = strip.data + first * strip.width
     if signal.sample_type == FLOAT32:
-        return copy_layout(<float*>signal.data, signal, strip, writing)
+        return copy_layout(<float*>samples, signal, data, frames, strip.width, writing)
     if signal.sample_type == FLOAT64:
-        return copy_layout(<double*>signal.data, signal, strip, writing)
+        return copy_layout(<double*>samples, signal, data, frames, strip.width, writing)
     if signal.sample_type == INT16:
-        return copy_layout(<int16_t*>signal.data, signal, strip, writing)
-    return copy_layout(<int32_t*>signal.data, signal, strip, writing)
+        return copy_layout(<int16_t*>samples, signal, data, frames, strip.width, writing)
+    return copy_layout(<int32_t*>samples, signal, data, frames, strip.width, writing)
 
 
 cdef inline bint sum_is_finite(const double* data, Py_ssize_t size) noexcept nogil:
@@ -77,35 +88,44 @@ cdef inline bint sum_is_finite(const double* data, Py_ssize_t size) noexcept nog
     return isfinite(total[0])
 
 
-cdef inline void look_ahead(
-    Strip* strip, int which, const Signal* signal, Py_ssize_t frame, Py_ssize_t channel
-) noexcept nogil:
-    strip.pace[which] = signal.frame_stride * signal.itemsize
-    strip.ahead[which] = <uintptr_t>signal.data + signal.itemsize * (
-        frame * signal.frame_stride + channel * signal.channel_stride
-    )
+cdef inline Py_ssize_t silence(double* data, Py_ssize_t size) noexcept nogil:
+    """Put zero in place of NaN and infinity, and return how often."""
+    cdef Py_ssize_t i, count = 0
+    for i in range(size):
+        if not isfinite(data[i]):
+            data[i] = 0
+            count += 1
+    return count
 
 
-cdef inline void prefetch_for(const Strip* strip, int which, Py_ssize_t frame) noexcept nogil:
-    prefetch(strip.ahead[which] + frame * strip.pace[which])
+cdef inline void open_port(Port* port, const Signal* signal, const Strip* strip) noexcept nogil:
+    port.channels[0] = address(signal, strip.start, strip.channel)
+    port.channels[1] = address(signal, strip.start, strip.channel + strip.width - 1)
+    port.pace = signal.frame_stride * signal.itemsize
+    port.layout = OUT_OF_REACH
 
 
-cdef void read_strip(Job* job, Strip* strip) noexcept nogil:
-    """Fill the strip, with silence for NaN and infinity and in the padding after it."""
-    cdef Py_ssize_t i, channel, size = strip.frames * strip.width
-    copy_strip(&job.source, strip, False)
-    for i in range(2):
-        channel = strip.channel + i * (strip.width - 1)
-        look_ahead(strip, 2 * i, &job.source, strip.start + TILE, channel)
-        look_ahead(strip, 2 * i + 1, &job.sink, strip.start, channel)
+cdef inline void pad(double* end) noexcept nogil:
+    cdef int i
     for i in range(LAG + 1):  # the kernels read up to this many vectors past the end
-        store(strip.data + size + i * LANES, splat(0), LANES)
-    if not sum_is_finite(strip.data, size):
-        for i in range(size):
-            if not isfinite(strip.data[i]):
-                strip.data[i] = 0
-                job.nonfinite += 1
+        store(end + i * LANES, splat(0), LANES)
+
+
+cdef void read_frames(Job* job, Strip* strip, Py_ssize_t frames) noexcept nogil:
+    """Begin a strip with its first `frames`, with silence for NaN and infinity."""
+    open_port(&strip.source, &job.source, strip)
+    open_port(&strip.sink, &job.sink, strip)
+    strip.nonfinite = strip.written = 0
+    copy_strip(&job.source, strip, 0, frames, False)
+    pad(strip.data + strip.frames * strip.width)
+    if not sum_is_finite(strip.data, frames * strip.width):
+        job.nonfinite += silence(strip.data, frames * strip.width)
+
+
+cdef inline void read_strip(Job* job, Strip* strip) noexcept nogil:
+    read_frames(job, strip, strip.frames)
 
 
 cdef void write_strip(Job* job, const Strip* strip) noexcept nogil:
-    job.clipped += copy_strip(&job.sink, strip, True)
+    """Write whatever the kernels have not."""
+    job.clipped += copy_strip(&job.sink, strip, strip.written, strip.frames - strip.written, True)

@@ -3,23 +3,33 @@
 #include <stdint.h>
 #include <string.h>
 
-/* The tests set PEAKEQ_LANES to run the code of other processors and compilers on this one. */
+/* The tests set PEAKEQ_LANES to run the code of other processors and compilers on this one.
+   clang-cl has the vector types of GCC, but does not define __GNUC__. */
 #if defined(PEAKEQ_LANES)
 #define LANES PEAKEQ_LANES
-#elif !defined(__GNUC__)
+#elif !defined(__GNUC__) && !defined(__clang__)
 #define LANES 1
 #elif defined(__AVX512F__)
 #include <immintrin.h>
 #define LANES 8
 #define FUSED _mm512_fmadd_pd
+#define WIDEN _mm512_cvtps_pd
+#define NARROW _mm512_cvtpd_ps
+#define ANY_NAN(v) _mm512_cmp_pd_mask(v, v, _CMP_UNORD_Q)
 #elif defined(__AVX2__)
 #include <immintrin.h>
 #define LANES 4
 #define FUSED _mm256_fmadd_pd
+#define WIDEN _mm256_cvtps_pd
+#define NARROW _mm256_cvtpd_ps
+#define ANY_NAN(v) _mm256_movemask_pd(_mm256_cmp_pd(v, v, _CMP_UNORD_Q))
+#define HALVES _mm256_permute2f128_pd
 #elif defined(__aarch64__)
 #include <arm_neon.h>
 #define LANES 2
 #define FUSED(a, b, c) vfmaq_f64(c, a, b)
+#define WIDEN vcvt_f64_f32
+#define NARROW vcvt_f32_f64
 #else
 #define LANES 2
 #endif
@@ -31,39 +41,44 @@
 #define CYTHON_INLINE inline __attribute__((always_inline))
 
 #if LANES == 8
-#define EACH(n) n, n, n, n, n, n, n, n
-#define FROM(n) n, n + 1, n + 2, n + 3, n + 4, n + 5, n + 6, n + 7
+#define STEPS(n, by) n, n + by, n + 2 * by, n + 3 * by, n + 4 * by, n + 5 * by, n + 6 * by, n + 7 * by
 #define ZIP(n) n, n + 8, n + 1, n + 9, n + 2, n + 10, n + 3, n + 11
 #elif LANES == 4
-#define EACH(n) n, n, n, n
-#define FROM(n) n, n + 1, n + 2, n + 3
+#define STEPS(n, by) n, n + by, n + 2 * by, n + 3 * by
 #define ZIP(n) n, n + 4, n + 1, n + 5
 #else
-#define EACH(n) n, n
-#define FROM(n) n, n + 1
+#define STEPS(n, by) n, n + by
 #define ZIP(n) n, n + 2
 #endif
 
 #define prefetch(address) __builtin_prefetch((const void *)(address), 0, 2)
+#define rarely(condition) __builtin_expect(condition, 0)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef float floats __attribute__((vector_size(4 * LANES)));
 typedef int64_t bits __attribute__((vector_size(8 * LANES)));
+typedef int32_t float_bits __attribute__((vector_size(4 * LANES)));
 
 #ifdef __clang__
-#define SHUFFLE(a, b, lanes) __builtin_shufflevector(a, b, lanes)
+#define SHUFFLE(a, b, type, lanes) __builtin_shufflevector(a, b, lanes)
 #else
-#define SHUFFLE(a, b, lanes) __builtin_shuffle(a, b, (bits){lanes})
+#define SHUFFLE(a, b, type, lanes) __builtin_shuffle(a, b, (type){lanes})
+#endif
+#define ZIP_LOW(a, b, type) SHUFFLE(a, b, type, ZIP(0))
+#define ZIP_HIGH(a, b, type) SHUFFLE(a, b, type, ZIP(LANES / 2))
+#define EVENS(a, b, type) SHUFFLE(a, b, type, STEPS(0, 2))
+#define ODDS(a, b, type) SHUFFLE(a, b, type, STEPS(1, 2))
+
+#ifndef WIDEN
+#define WIDEN(v) __builtin_convertvector(v, vec)
+#define NARROW(v) __builtin_convertvector(v, floats)
 #endif
 
-static CYTHON_INLINE vec splat(double x) { return (vec){EACH(x)}; }
-
-/* The two halves of a[0], b[0], a[1], b[1] and so on. */
-static CYTHON_INLINE vec zip_low(vec a, vec b) { return SHUFFLE(a, b, ZIP(0)); }
-static CYTHON_INLINE vec zip_high(vec a, vec b) { return SHUFFLE(a, b, ZIP(LANES / 2)); }
+static CYTHON_INLINE vec splat(double x) { return x - (vec){0}; }
 
 /* Drop the first n (1 or 2) lanes of v, and append the first n of next. */
 static CYTHON_INLINE vec slide(vec v, vec next, int n) {
-    return n == 1 ? SHUFFLE(v, next, FROM(1)) : SHUFFLE(v, next, FROM(2));
+    return n == 1 ? SHUFFLE(v, next, bits, STEPS(1, 1)) : SHUFFLE(v, next, bits, STEPS(2, 1));
 }
 
 /* Lane by lane, x >= 0 ? yes : no. */
@@ -75,10 +90,16 @@ static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
 #else
 
 #define prefetch(address) ((void)(address))
+#define rarely(condition) (condition)
 typedef double vec;
+typedef float floats;
+#define ZIP_LOW(a, b, type) a
+#define ZIP_HIGH(a, b, type) b
+#define EVENS(a, b, type) a
+#define ODDS(a, b, type) b
+#define WIDEN(v) (vec)(v)
+#define NARROW(v) (floats)(v)
 static CYTHON_INLINE vec splat(double x) { return x; }
-static CYTHON_INLINE vec zip_low(vec a, vec b) { return a; }
-static CYTHON_INLINE vec zip_high(vec a, vec b) { return b; }
 static CYTHON_INLINE vec slide(vec v, vec next, int n) { return next; }
 static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) { return x >= 0 ? yes : no; }
 
@@ -95,6 +116,17 @@ static CYTHON_INLINE vec mul_add(vec a, vec b, vec c) {
 
 static CYTHON_INLINE double *lanes_of(vec *v) { return (double *)v; }
 
+static CYTHON_INLINE int all_finite(vec v) {
+    v = v - v;
+#ifdef ANY_NAN
+    return !ANY_NAN(v);
+#else
+    double total = lanes_of(&v)[0];
+    for (int i = 1; i < LANES; i++) total += lanes_of(&v)[i];
+    return total == total;
+#endif
+}
+
 static CYTHON_INLINE vec load(const double *from) {
     vec v;
     memcpy(&v, from, sizeof v);
@@ -104,4 +136,41 @@ static CYTHON_INLINE vec load(const double *from) {
 /* Write the first n lanes. */
 static CYTHON_INLINE void store(double *to, vec v, int n) {
     memcpy(to, &v, sizeof(double) * (n < LANES ? n : LANES));
+}
+
+/* The two halves of a[0], b[0], a[1], b[1] and so on, and the way back from those halves. */
+#ifdef HALVES /* GCC spends three shuffles on each where these spend two */
+static CYTHON_INLINE vec zip_low(vec a, vec b) {
+    return HALVES(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 0x20);
+}
+static CYTHON_INLINE vec zip_high(vec a, vec b) {
+    return HALVES(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 0x31);
+}
+#else
+static CYTHON_INLINE vec zip_low(vec a, vec b) { return ZIP_LOW(a, b, bits); }
+static CYTHON_INLINE vec zip_high(vec a, vec b) { return ZIP_HIGH(a, b, bits); }
+#endif
+static CYTHON_INLINE vec evens(vec a, vec b) { return EVENS(a, b, bits); }
+static CYTHON_INLINE vec odds(vec a, vec b) { return ODDS(a, b, bits); }
+
+/* The same for float32 samples, which are shuffled while they are narrow. */
+static CYTHON_INLINE floats get_floats(const float *from) {
+    floats v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+static CYTHON_INLINE void put_floats(float *to, floats v) { memcpy(to, &v, sizeof v); }
+static CYTHON_INLINE vec load_floats(const float *from) { return WIDEN(get_floats(from)); }
+static CYTHON_INLINE void store_floats(float *to, vec v) { put_floats(to, NARROW(v)); }
+
+static CYTHON_INLINE void zip_floats(const float *left, const float *right, vec *pair) {
+    floats a = get_floats(left), b = get_floats(right);
+    pair[0] = WIDEN(ZIP_LOW(a, b, float_bits));
+    pair[1] = WIDEN(ZIP_HIGH(a, b, float_bits));
+}
+
+static CYTHON_INLINE void unzip_floats(float *left, float *right, const vec *pair) {
+    floats a = NARROW(pair[0]), b = NARROW(pair[1]);
+    put_floats(left, EVENS(a, b, float_bits));
+    put_floats(right, ODDS(a, b, float_bits));
 }
