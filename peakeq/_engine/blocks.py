@@ -19,10 +19,10 @@ def _has_buffer(value: Any) -> bool:
     return True
 
 
-def _masked_count(value: Any, ndim: int) -> int:
+def masked_count(value: Any, ndim: int) -> int:
     """How many samples are masked, in an array or in lists of arrays."""
     if isinstance(value, list | tuple):
-        return sum(_masked_count(item, ndim - 1) for item in value) if ndim > 1 else 0
+        return sum(masked_count(item, ndim - 1) for item in value) if ndim > 1 else 0
     is_subclass = isinstance(value, np.ndarray) and type(value) is not np.ndarray
     return int(np.count_nonzero(np.ma.getmask(value))) if is_subclass else 0
 
@@ -66,7 +66,7 @@ def as_audio(audio: ArrayLike, name: str = "audio") -> Audio:
         hint = ": subtract its offset and convert it first" if array.dtype.kind == "u" else ""
         hint = ": convert it with .astype(np.float32)" if "float" in array.dtype.name else hint
         raise TypeError(f"{name} must hold signed integers or floats, not {array.dtype}{hint}")
-    if count := _masked_count(audio, array.ndim):
+    if count := masked_count(audio, array.ndim):
         raise ValueError(
             f"{name} has {count} masked sample(s), and a filter cannot skip them: fill them "
             f"first, as with {name}.filled(0) for silence"
@@ -103,7 +103,7 @@ def check_out(out: object, block: Audio) -> None:
 
 def as_out(out: Any, block: Audio) -> Audio:
     """A plain array on the memory of `out`, checked to be one that `block`'s result fits."""
-    if _masked_count(out, 1):
+    if masked_count(out, 1):
         raise ValueError("out has masked samples, which would hide the result: pass out.data")
     if hasattr(out, "detach"):
         raise TypeError("out must be a numpy array, not a tensor: out.numpy() shares its memory")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .blocks import masked_count
 
 Array = NDArray[Any]
 
@@ -22,6 +23,16 @@ def _fits_kernels(sos: Array, x: Array, axis: Any) -> bool:
         and isinstance(axis, int | np.integer)
         and bool(-x.ndim <= axis < x.ndim)
     )
+
+
+def _warn_if_masked(x: Any) -> None:
+    if isinstance(x, np.ndarray) and (count := masked_count(x, 1)):
+        warnings.warn(
+            f"x has {count} masked sample(s), whose hidden values are filtered, as they are in "
+            "SciPy: fill them first, as with x.filled(0)",
+            UserWarning,
+            3,
+        )
 
 
 def _moved(array: Array, source: int, destination: int) -> Array:
@@ -84,6 +95,7 @@ def sosfilt(sos: Any, x: Any, axis: int = -1, zi: Any = None) -> Any:
     otherwise y. The arithmetic is float64 even where the result is float32. Complex, long double
     and object input, unstable sections, and NaN or infinity are handed to SciPy itself.
     """
+    _warn_if_masked(x)
     result = _on_kernels(sos, x, axis, zi)
     if result is None:
         import scipy.signal
@@ -179,6 +191,7 @@ def sosfiltfilt(
     That squares the magnitude; `apply(..., zero_phase=True)` does not. Shapes, dtypes, padding and
     errors are SciPy's, and what `sosfilt` hands to SciPy itself, this does too.
     """
+    _warn_if_masked(x)
     arguments: Any = sos, x, axis, padtype, padlen
     result = _both_ways_on_kernels(*arguments)
     if result is None:

@@ -1,7 +1,10 @@
 """Whole arrays at once."""
 
+import re
+
 import numpy as np
 import pytest
+import scipy.signal
 from signals import RATE, assert_close, by_scipy, noise
 
 import peakeq as pq
@@ -16,6 +19,34 @@ def test_any_axis_of_a_batch(axis, workers):
     expected = np.array([[by_scipy(BANDS, item) for item in group] for group in batch])
     y = pq.apply(np.moveaxis(batch, -1, axis).copy(), BANDS, RATE, axis, workers=workers)
     assert_close(y, np.moveaxis(expected, -1, axis))
+
+
+@pytest.mark.parametrize("rate", [8000, 44_100, 192_000])
+def test_each_of_six_channels_gets_its_own_bands(rate):
+    bands = [*BANDS, pq.Notch(700, 2, channels=[2, 5]), pq.Gain(-3, channels=[4])]
+    x = noise(6, 900)
+    assert_close(pq.apply(x, bands, rate), by_scipy(bands, x, rate))
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 2}, {"zero_phase": True}], ids=str)
+@pytest.mark.parametrize("rate", [8000, 16_000])
+def test_bands_from_nyquist_up_are_refused_unless_dropped(rate, options):
+    high = [pq.Peak(rate / 2, 6, 1), pq.Bode(pq.Shaping.bell(3000, 9000), -6)]
+    x = noise(3, 500)
+    with pytest.raises(ValueError, match=r"band 1: .*Nyquist.*drop_above_nyquist=True"):
+        pq.apply(x, [BANDS[0], *high], rate, **options)
+    y = pq.apply(x, [BANDS[0], *high, BANDS[1]], rate, drop_above_nyquist=True, **options)
+    assert_close(y, pq.apply(x, BANDS[:2], rate, **options))
+
+
+@pytest.mark.parametrize("rate", [8000, 96_000])
+def test_silence_on_the_end_gives_the_ring_out(rate):
+    """The manual's recipe."""
+    x, bands = noise(3, 100), [pq.Peak(200, 12, 8)]
+    sos = bands[0].sos(rate)
+    _, state = scipy.signal.sosfilt(sos, x, zi=np.zeros((1, 3, 2)))
+    tail, _ = scipy.signal.sosfilt(sos, np.zeros((3, rate // 2)), zi=state)
+    assert_close(pq.apply(np.pad(x, [(0, 0), (0, rate // 2)]), bands, rate)[:, 100:], tail)
 
 
 def test_more_rows_than_a_stream_has_channels():
@@ -44,6 +75,57 @@ def test_frames_first_audio_is_not_guessed():
         pq.apply(x, BANDS, RATE)
     assert_close(pq.apply(x, BANDS, RATE, axis=0), by_scipy(BANDS, x.T).T)
     assert_close(pq.apply(x, [pq.Gain(20)], RATE, axis=-1), 10 * x)
+
+
+@pytest.mark.parametrize(
+    ("shape", "axis"),
+    [
+        ((800, 2), 0),
+        ((64, 2), 0),
+        ((999, 1), 0),
+        ((48_000, 12), 0),
+        ((4800, 36), 0),
+        ((48_000, 64), 0),
+        ((5, 800, 2), 1),
+        ((2, 3, 4000, 24), 2),
+        ((4000, 3, 2), 0),
+    ],
+)
+def test_other_frames_first_shapes_still_run_but_get_a_warning(shape, axis):
+    x, bands = noise(*shape), BANDS[:1]
+    with pytest.warns(UserWarning, match=f"frames-first: pass axis={axis},") as caught:
+        y = pq.apply(x, bands, RATE)
+    assert caught[0].filename == __file__
+    assert_close(y, scipy.signal.sosfilt(bands[0].sos(RATE), x))
+    np.testing.assert_array_equal(pq.apply(x, bands, RATE, -1), y)  # which does not warn
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [(2, 1), (2, 16), (6, 4), (16, 32), (4096, 64), (20_000, 100), (2000, 2, 64), (3000, 1, 160)],
+)
+def test_short_blocks_and_batches_of_short_clips_get_no_warning(shape, recwarn):
+    pq.apply(np.zeros(shape, np.float32), BANDS[:1], RATE)
+    assert not recwarn
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 2}, {"zero_phase": True}], ids=str)
+@pytest.mark.parametrize(("dtype", "rate"), [(np.int16, 22_050), (np.int32, 96_000)])
+def test_clipping_is_counted_and_the_gain_that_is_named_just_avoids_it(dtype, rate, options):
+    limits, bands = np.iinfo(dtype), [pq.Peak(2000, 9, 0.5)]
+    x = (0.9 * limits.max * noise(3000, 5)).astype(dtype)
+    exact = np.rint(pq.apply(x.astype(float), bands, rate, 0, **options))
+    count = np.count_nonzero((exact < limits.min) | (exact > limits.max))
+    with pytest.warns(RuntimeWarning, match=rf"^{count} sample\(s\) clipped") as caught:
+        y = pq.apply(x, bands, rate, 0, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert y.dtype == dtype
+    np.testing.assert_allclose(y, exact.clip(limits.min, limits.max), 0, 1)
+
+    gain_db = float(re.search(r"Gain\((.*?)\)", str(caught[0].message))[1])
+    pq.apply(x, [*bands, pq.Gain(gain_db)], rate, 0, **options)
+    with pytest.warns(RuntimeWarning, match="clipped"):
+        pq.apply(x, [*bands, pq.Gain(gain_db + 0.11)], rate, 0, **options)
 
 
 @pytest.mark.parametrize(

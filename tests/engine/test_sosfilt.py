@@ -1,5 +1,6 @@
 """peakeq.sosfilt stands in for SciPy's."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -48,6 +49,28 @@ def test_results_shapes_dtypes_and_state_are_scipys(kernels_only, data):
         assert ours.dtype == theirs.dtype
         assert_close(ours, theirs)
     np.testing.assert_array_equal(zi, noise(len(sos), *shape, seed=1))
+
+
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_memory_layout_is_scipys(kernels_only, order, axis):
+    for x in noise(3, 4, 5).transpose(order), noise(3, 4, 5)[::-1, :, ::2].transpose(order):
+        zi = noise(len(SOS), *x.shape[:axis], 2, *x.shape[axis + 1 :])
+        ours, theirs = (
+            (f(SOS, x, axis), *f(SOS, x, axis, zi)) for f in (pq.sosfilt, scipy_sosfilt)
+        )
+        assert [array.strides for array in ours] == [array.strides for array in theirs]
+    x = noise(50, 3).T
+    assert pq.sosfilt(SOS, x).strides == scipy_sosfilt(SOS, x).strides
+
+
+@pytest.mark.parametrize("name", ["sosfilt", "sosfiltfilt"])
+def test_masked_samples_are_filtered_as_by_scipy_but_not_in_silence(name):
+    x = np.ma.masked_array(noise(90), np.arange(90) % 30 == 0)
+    with pytest.warns(UserWarning, match=r"3 masked .* x.filled\(0\)") as caught:
+        y = getattr(pq, name)(SOS, x)
+    assert caught[0].filename == __file__
+    assert_close(y, getattr(scipy.signal, name)(SOS, x.data))
 
 
 def test_float32_sections_give_float32(kernels_only):
