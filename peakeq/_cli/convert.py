@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from .._bands import Band
 from . import options
 
 SUMMARY = "write a preset for peakeq, Equalizer APO, CamillaDSP or miniDSP"
@@ -31,6 +32,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="HZ",
         help="the rate for bands that the format can hold only as coefficients",
     )
+    parser.add_argument(
+        "--from-channel",
+        type=int,
+        metavar="N",
+        help="write only what acts on this channel, counted from 0, as a preset for any channel",
+    )
     options.add_overwrite(parser)
 
 
@@ -41,5 +48,26 @@ def run(args: argparse.Namespace) -> int:
         raise options.UsageError("give an input and an output, or an output and --band")
     chain = options.Chain([args.input, *args.chain] if args.input else args.chain, args.shelf_freq)
     options.check_output(args.output, map(options.identity, chain.presets), args.overwrite)
-    save_preset(args.output, chain.bands(args.channels or 2), args.sample_rate, args.format)
+    channels = args.channels or 2
+    bands = chain.bands(channels)
+    if args.from_channel is not None:
+        bands = _from_channel(bands, args.from_channel, channels)
+    save_preset(args.output, bands, args.sample_rate, args.format)
     return 0
+
+
+def _from_channel(bands: list[Band], channel: int, channels: int) -> list[Band]:
+    if not 0 <= channel < channels:
+        raise options.UsageError(
+            f"--from-channel must be from 0 to {channels - 1}, not {channel}; "
+            "--channels says how many there are"
+        )
+    kept = []
+    for index, band in enumerate(bands):
+        if isinstance(band.channels, str):
+            raise ValueError(
+                f"band {index} acts on the {band.channels}, so no channel has a curve of its own"
+            )
+        if band.channels is None or channel in band.channels:
+            kept.append(band._replace({"channels": None}))
+    return kept

@@ -44,8 +44,9 @@ def load_for(path: Path, channels: speakers.Layout, shelf_freq: str | None = Non
 
     with text.located(path):
         content = text.read(path)
-    source = Source(path, content, channels, shelf_freq, lambda text: formats.recognise(text).name)
-    bands = formats.recognise(content).read(source)
+    kind = formats.recognise(content)
+    source = Source(path, content, channels, shelf_freq, kind.other)
+    bands = kind.read(source)
     for doubt in source.warnings():
         warnings.warn(doubt, stacklevel=3)
     return bands

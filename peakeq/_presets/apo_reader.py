@@ -22,6 +22,7 @@ _MAX_PLACES = 6  # that are compared, since each takes a reading of the whole fi
 
 Selection: TypeAlias = tuple[int, ...] | None  # None is every channel
 
+_JOINED = re.compile(r"\b(filter ?\d*|preamp|graphiceq|include) ?:")
 _COPY = re.compile(rf"(\w+)=(?:({NUMBER})(db)?\*)?(\w+)")
 
 
@@ -141,6 +142,8 @@ class _Reader:
                 continue
             self._path, self._line, included = path, line.number, None
             with text.located(path, line.number):
+                if line.command in ("channel", "device") and _JOINED.search(line.parameters):
+                    raise ValueError("each command needs a line of its own")
                 if line.command == "#":
                     rate = apo_notes.rate(line.whole, rate)
                 elif line.command in ("device", "stage"):
@@ -196,9 +199,8 @@ class _Reader:
             with text.located(path):
                 content = text.read(path)
                 self._admit(content)
-                if (other := self._source.format_of(content)) != "apo":
-                    kind = "JSON" if content.lstrip().startswith("{") else f"a {other} file"
-                    raise ValueError(f"only Equalizer APO's text can be included, not {kind}")
+                if other := self._source.other_format(content):
+                    raise ValueError(f"only Equalizer APO's text can be included, not {other}")
         except OSError as error:
             raise ValueError(f"cannot include {name[:99]!r}: {error.strerror}") from None
         return path, content

@@ -28,6 +28,7 @@ from . import apo_notes, parts
 from .apo_rows import DB_PER_SLOPE
 from .parts import digits
 
+TITLE = "Equalizer APO's text"
 _TYPES: dict[type[Band], str] = {
     Peak: "PK",
     LowShelf: "LSC",
@@ -49,7 +50,7 @@ def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
     lines.append("# Written by peakeq for Equalizer APO.")
     selection, noted_rate, rows, filters = None, None, 0, 0
     for index, band in enumerate(bands):
-        with parts.writing(index, band, "Equalizer APO's text"):
+        with parts.writing(index, band, TITLE):
             pieces = _pieces(band, sample_rate or band._only_at)
         rows += len(pieces)
         parts.check_rows(rows)
@@ -78,13 +79,13 @@ def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
 
 def _depends_on_rate(band: Band) -> bool:
     is_odd = isinstance(band, LowPass | HighPass) and band.order % 2 == 1
-    return is_odd or not parts.is_cookbook(band)
+    return is_odd or not (parts.is_cookbook(band) or parts.is_factor(band))
 
 
 def _pieces(band: Band, sample_rate: float | None) -> list[Band]:
     """The band as a cascade of bands that take one row each."""
     sos = []
-    if sample_rate is not None or _depends_on_rate(band):
+    if sample_rate is not None or isinstance(band, Sections) or _depends_on_rate(band):
         # This also refuses what would be unstable in Equalizer APO.
         sos = parts.coefficients(band, sample_rate).tolist()
     if isinstance(band, FlatTop) and parts.is_bilinear(band) and sample_rate is not None:

@@ -19,7 +19,7 @@ from .._bands import (
     Sections,
 )
 from .._design import biquad
-from . import iir
+from . import iir, parts
 from .apo_rows import DB_PER_SLOPE
 from .source import NO_RATE, check_count
 from .tree import Node
@@ -140,6 +140,8 @@ class FilterReader:
         return self._at_rate(iir.sections(b, a))
 
     def _at_rate(self, band: Sections) -> Band:
+        if parts.is_factor(band):
+            return band
         if self._rate is None:
             self._doubt(f"{NO_RATE}; devices.samplerate says it")
         return band._made_for(self._rate)

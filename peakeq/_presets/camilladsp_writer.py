@@ -9,7 +9,7 @@ from . import parts
 from .apo_rows import DB_PER_SLOPE
 from .camilladsp_filters import COOKBOOK
 
-_TITLE = "a CamillaDSP configuration"
+TITLE = "a CamillaDSP configuration"
 _HEADING = "# Written by peakeq for CamillaDSP 3 or 4. Add the rest of your own devices section.\n"
 _TYPES = {build: name for name, (build, _) in COOKBOOK.items()}
 
@@ -17,13 +17,13 @@ _TYPES = {build: name for name, (build, _) in COOKBOOK.items()}
 def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
     import yaml
 
-    sample_rate = parts.one_rate(bands, sample_rate, _TITLE)
+    sample_rate = parts.one_rate(bands, sample_rate, TITLE)
     if sample_rate is not None and sample_rate % 1:
         raise ValueError(f"CamillaDSP's sample rate is a whole number, not {sample_rate!r}")
     filters: dict[str, Any] = {}
     steps: list[dict[str, Any]] = []
     for index, band in enumerate(bands or [Gain(0)]):
-        with parts.writing(index, band, _TITLE):
+        with parts.writing(index, band, TITLE):
             definitions = _definitions(band, sample_rate)
         parts.check_rows(len(filters) + len(definitions))
         channels = None if band.channels is None else list(band.channels)

@@ -22,26 +22,33 @@ Writer: TypeAlias = Callable[[Sequence[Band], float | None], str]
 
 class Format(NamedTuple):
     name: str
+    title: str
     recognises: Callable[[str], bool]
     read: Callable[[Source], list[Band]]  # a ValueError from it starts with the file's name
     write: Writer | None = None
     suffixes: tuple[str, ...] = ()  # of the names that it is written to by default
 
+    def other(self, content: str) -> str | None:
+        """The title of the content's format, unless it is this one."""
+        found = recognise(content)
+        return None if found is self else found.title
+
 
 # The first to recognise a file reads it. Equalizer APO's text may hold any prose, so it is last.
 FORMATS = (
-    Format("easyeffects", easyeffects.recognises, easyeffects.read),
+    Format("easyeffects", "EasyEffects' JSON", easyeffects.recognises, easyeffects.read),
     Format(
         "camilladsp",
+        camilladsp_writer.TITLE,
         camilladsp_reader.recognises,
         camilladsp_reader.read,
         camilladsp_writer.dumps,
         (".yml", ".yaml"),
     ),
-    Format("minidsp", minidsp.recognises, minidsp.read, minidsp.dumps),
-    Format("foreign", foreign.recognises, foreign.refuse),
-    Format("peakeq", own.recognises, own.read, own.dumps, (".json",)),
-    Format("apo", lambda content: True, apo_reader.read, apo_writer.dumps, (".txt",)),
+    Format("minidsp", minidsp.TITLE, minidsp.recognises, minidsp.read, minidsp.dumps),
+    Format("foreign", "a file that is no preset", foreign.recognises, foreign.refuse),
+    Format("peakeq", "JSON", own.recognises, own.read, own.dumps, (".json",)),
+    Format("apo", apo_writer.TITLE, lambda _: True, apo_reader.read, apo_writer.dumps, (".txt",)),
 )
 WRITERS = {each.name: each.write for each in reversed(FORMATS) if each.write}
 

@@ -16,7 +16,7 @@ from . import apo_lines, apo_prose, parts
 from .apo_lines import Line, number
 from .source import NO_RATE, Source, check_count
 
-_TITLE = "a miniDSP list"
+TITLE = "a miniDSP list"
 _NAMES = ("b0", "b1", "b2", "a1", "a2")
 _SIGNS = (1, 1, 1, -1, -1)
 _IDENTITY = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]
@@ -43,13 +43,13 @@ def read(source: Source) -> list[Band]:
     for line_number, values in reader.biquads:
         with text.located(source.path, line_number):
             rows.append(_row(values))
-    bands: list[Band] = [Sections(row)._made_for(reader.rate) for row in rows if row != _IDENTITY]
     if not rows:
         with text.located(source.path):
             raise ValueError("no EQ found: expected lines such as 'biquad1,' and 'b0=0.99,'")
-    if bands and reader.rate is None:
+    bands = [Sections(row) for row in rows if row != _IDENTITY]
+    if reader.rate is None and not all(map(parts.is_factor, bands)):
         source.doubt(f"{NO_RATE}; a line such as '# Sample rate: 96000 Hz' says it")
-    return bands
+    return [band if parts.is_factor(band) else band._made_for(reader.rate) for band in bands]
 
 
 class _Reader:
@@ -121,14 +121,15 @@ def _row(values: dict[str, float]) -> list[float]:
 
 def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
     """The list has no comments, not even of its rate, since some programs stop reading at one."""
-    sample_rate = parts.one_rate(bands, sample_rate, _TITLE)
+    sample_rate = parts.one_rate(bands, sample_rate, TITLE)
     rows, scale = [], 1.0
     for index, band in enumerate(bands):
-        with parts.writing(index, band, _TITLE):
+        with parts.writing(index, band, TITLE):
             if band.channels is not None:
                 raise ValueError(
-                    f"{_TITLE} has no channels, and this {type(band).__name__} acts on "
-                    f"{list(band.channels)} only: save each channel's bands, without channels="
+                    f"{TITLE} has no channels, and this {type(band).__name__} acts on "
+                    f"{list(band.channels)} only: save each channel's bands without channels= "
+                    "(--from-channel)"
                 )
             sos = parts.coefficients(band, sample_rate).tolist()
             if isinstance(band, Gain):  # a device has few biquads, so this takes none of them

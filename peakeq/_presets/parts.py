@@ -7,10 +7,10 @@ import numpy as np
 
 from .. import _checks
 from .._bands import (
-    TYPES,
     AllPass,
     Band,
     BandPass,
+    Dynamic,
     Gain,
     HighPass,
     HighShelf,
@@ -27,7 +27,7 @@ _COOKBOOK_ARGUMENTS = {"freq", "gain_db", "q", "octaves", "slope", "order", "cha
 
 
 def is_bilinear(band: Band) -> bool:
-    return getattr(band, "mapping", "bilinear") == "bilinear"
+    return band.mapping == "bilinear"
 
 
 def is_cookbook(band: Band) -> bool:
@@ -36,16 +36,25 @@ def is_cookbook(band: Band) -> bool:
     return is_known and is_bilinear(band)
 
 
+def is_factor(band: Band) -> bool:
+    """Whether it only scales, mutes or inverts, which is the same at every sample rate."""
+    if isinstance(band, Sections):
+        return not any(any(row[1:3] + row[4:]) for row in band._sos)
+    return isinstance(band, Gain)
+
+
 @contextlib.contextmanager
 def writing(index: int, band: Band, title: str) -> Iterator[None]:
     """Refuse a band that is no fixed filter on channels, and name the band in any ValueError."""
     try:
-        kind = type(band).__name__
-        if type(band) is TYPES.get("Dynamic"):
-            raise ValueError(f"{title} cannot hold a {kind} band: save it as .json")
+        if isinstance(band, Dynamic):
+            raise ValueError(
+                f"{title} cannot hold this Dynamic {type(band.band).__name__}: save it as .json"
+            )
         if isinstance(band.channels, str):
             raise ValueError(
-                f"{title} cannot hold a {kind} on the {band.channels} channel: save it as .json"
+                f"{title} cannot hold this {type(band).__name__} on the {band.channels} channel: "
+                "save it as .json"
             )
         yield
     except ValueError as error:
@@ -59,7 +68,7 @@ def coefficients(band: Band, sample_rate: float | None) -> Floats:
     if isinstance(band, Sections | Gain):
         return band.sos(band._only_at or 1.0)
     kind = type(band).__name__
-    kind = kind if is_bilinear(band) else f"{band._arguments()['mapping']} {kind}"
+    kind = kind if is_bilinear(band) else f"{band.mapping} {kind}"
     raise ValueError(
         f"the coefficients of this {kind} depend on the sample rate: "
         "give sample_rate= (--sample-rate), or save it as .json"

@@ -21,7 +21,8 @@ class Source:
     content: str
     layout: speakers.Layout
     shelf_freq: str | None
-    format_of: Callable[[str], str]  # names the format of another file, which this one includes
+    # What a file that this one includes is, unless it has the same format.
+    other_format: Callable[[str], str | None]
     doubts: list[str] = field(default_factory=list)
 
     def doubt(self, cause: str, line: int | None = None, path: Path | None = None) -> None:

@@ -1,14 +1,13 @@
 """Reading Equalizer APO, AutoEq and REW text."""
 
 import contextlib
-import csv
-import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from players import response
 from scipy import signal
 
 import peakeq as pq
@@ -21,27 +20,6 @@ ROOM_BANDS = [
     pq.HighShelf(8000, -1.5, 0.71),
 ]
 ROW = "Filter: ON PK Fc 100 Hz Gain -3 dB Q 2\n"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, *args, **kwargs):
-        path = tmp_path / "preset.txt"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return pq.load_preset(path, *args, **kwargs)
-
-    return load
-
-
-@pytest.fixture
-def real_presets():
-    if not os.environ.get("PEAKEQ_REAL_PRESETS"):
-        pytest.skip("PEAKEQ_REAL_PRESETS does not name a folder of real presets")
-    return Path(os.environ["PEAKEQ_REAL_PRESETS"])
-
-
-def response(bands, freqs, rate):
-    return signal.sosfreqz(np.vstack([band.sos(rate) for band in bands]), freqs, fs=rate)[1]
 
 
 @pytest.mark.parametrize(
@@ -97,6 +75,8 @@ def test_row_is_its_band(load, row, band):
         ("1,234.5 Hz", 1234.5),
         ("1 234,5 Hz", 1234.5),
         ("1.100 kHz", 1100),
+        ("1k", 1000),
+        ("2,5K Hz", 2500),
         ("1.5e3 Hz", 1500),
         ("100H z", 100),
     ],
@@ -150,7 +130,7 @@ def test_shelf_with_a_q_is_ambiguous(load):
     content = "\nFilter: ON LS Fc 100 Hz Gain 40 dB Q 0.5"
     with pytest.warns(UserWarning, match="preset.txt, line 2: .*shelf_freq") as caught:
         assert load(content) == [pq.LowShelf(100, 40, 0.5)]
-    assert caught[0].filename == __file__
+    assert caught[0].filename == load.__code__.co_filename  # the caller of load_preset
     for spelling in ("centre", "center"):
         assert load(content, shelf_freq=spelling) == [pq.LowShelf(100, 40, 0.5)]
     (corner,) = load(content, shelf_freq="corner")
@@ -194,6 +174,15 @@ def test_long_iir_row_keeps_its_response(load, b, a):
 )
 def test_channel_selects(load, names, channels, expected):
     assert load(f"Channel: {names}\nPreamp: -1 dB", channels) == [pq.Gain(-1, channels=expected)]
+
+
+@pytest.mark.parametrize(
+    "names", ["C", "L R", "L R RL RR", "L R C LFE SL SR", "L R C LFE RL RR SL SR"]
+)
+def test_each_name_is_its_place_in_the_layout(load, names):
+    content = "".join(f"Channel: {name}\nPreamp: -1 dB\n" for name in names.split())
+    count = len(names.split())
+    assert [band.channels for band in load(content, count)] == [(n,) for n in range(count)]
 
 
 @pytest.mark.parametrize(
@@ -357,28 +346,3 @@ LINES = st.builds(
 def test_arbitrary_content_raises_nothing_but_value_error(load, content):
     with contextlib.suppress(ValueError):
         assert all(isinstance(band, pq.Band) for band in load(content))
-
-
-def test_real_files_give_a_band_for_every_row(real_presets):
-    paths = sorted(real_presets.glob("*/*.txt"))
-    assert paths
-    for path in paths:
-        lines = path.read_bytes().splitlines()
-        if lines[0].startswith(b"GraphicEQ"):
-            with pytest.raises(ValueError, match="line 1: GraphicEQ"):
-                pq.load_preset(path)
-        else:
-            rows = [row for row in lines if b" Fc " in row or row.startswith(b"Preamp")]
-            assert len(pq.load_preset(path, shelf_freq="centre")) == len(rows), path
-
-
-@pytest.mark.parametrize(
-    ("name", "rate"),
-    [("inear_2022", 48_000), ("overear_b_custom", 44_100), ("overear_wired", 44_100)],
-)
-def test_autoeq_presets_match_autoeqs_own_curve(real_presets, name, rate):
-    folder = real_presets / "autoeq"
-    _, *bands = pq.load_preset(folder / f"{name}_ParametricEQ.txt", shelf_freq="centre")
-    table = csv.DictReader((folder / f"{name}.csv").read_text().splitlines())
-    freqs, expected = np.array([(row["frequency"], row["parametric_eq"]) for row in table], float).T
-    assert abs(20 * np.log10(abs(response(bands, freqs, rate))) - expected).max() < 0.15
