@@ -3,6 +3,9 @@
 import contextlib
 import math
 import reprlib
+import sys
+import traceback
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,6 +24,19 @@ LOWEST_FREQUENCY = 1e-6
 
 class NyquistError(ValueError):
     """A frequency is at or above half the sample rate."""
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's own line, however deep in the package the cause was found.
+
+    Python shows a warning once for each line, so a line of ours would hide all but the first.
+    """
+    level = 1
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if frame.f_globals.get("__name__", "").partition(".")[0] != __package__:
+            break
+        level += 1
+    warnings.warn(message, stacklevel=level)
 
 
 def _as_float(value: Any) -> float:
@@ -62,7 +78,8 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
 def real_array(name: str, value: Any) -> NDArray[np.float64]:
     """An array of real numbers, of any shape, as float64."""
     with contextlib.suppress(TypeError, ValueError):
-        if (array := np.asarray(value)).dtype.kind in "fiu":
+        has_truths = isinstance(value, list | tuple) and bool in map(type, value)
+        if (array := np.asarray(value)).dtype.kind in "fiu" and not has_truths:
             return array.astype(np.float64, copy=False)
     raise ValueError(f"{name} must be an array of real numbers, not {reprlib.repr(value)}")
 

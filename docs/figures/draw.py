@@ -1,7 +1,9 @@
 """Draws the manual's pictures. The chart of speed shows the table in performance.md."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -32,6 +34,38 @@ def three_bells() -> Figure:
         ax.plot(freqs, 20 * np.log10(abs(gain)), color=colour, linewidth=2, label=label)
     ax.set(xlim=(100, 10_000), ylim=(-0.7, 16.5), yticks=range(0, 13, 3))
     ax.legend(loc="upper left", fontsize="small")
+    return figure
+
+
+def mappings() -> Figure:
+    """Three bands at 44.1 kHz, in each mapping, against the analog curve."""
+    rate, freqs = 44_100, np.linspace(2000, 22_049, 1000)
+    s = 1j * freqs / 16_000
+    A, root2 = 10 ** (12 / 40), 2**0.5
+    panels: list[tuple[Callable[..., pq.Band], tuple[int, ...], Any, tuple[int, int]]] = [
+        (pq.Peak, (16_000, 12, 1), (s * s + s * A + 1) / (s * s + s / A + 1), (-1, 13)),
+        (
+            pq.HighShelf,
+            (16_000, 12),
+            A * (A * s * s + s * root2 * A**0.5 + 1) / (s * s + s * root2 * A**0.5 + A),
+            (-1, 13),
+        ),
+        (pq.LowPass, (16_000,), 1 / (s * s + s * root2 + 1), (-13, 1)),
+    ]
+    colours = {"bilinear": "0.55", "matched": "C1", "precise": "C0"}
+    figure, axes = plt.subplots(1, 3, figsize=(10, 3.4), layout="constrained")
+    for ax, (kind, arguments, analog, view) in zip(axes, panels, strict=True):
+        for mapping, colour in colours.items():
+            gain = pq.Equalizer([kind(*arguments, mapping=mapping)], rate).response(freqs)
+            ax.semilogx(freqs, 20 * np.log10(abs(gain)), color=colour, linewidth=2, label=mapping)
+        ax.plot(freqs, 20 * np.log10(abs(analog)), ":", color="black", label="analog")
+        ax.set(xlabel="Frequency (Hz)", xlim=(freqs[0], freqs[-1]), ylim=view)
+        ax.set_title(f"{kind.__name__}({', '.join(map(str, arguments))})", fontsize="medium")
+        ax.set_xticks([2000, 5000, 10_000, 20_000], ["2k", "5k", "10k", "20k"])
+        ax.minorticks_off()
+        ax.grid(alpha=0.35)
+    axes[0].set_ylabel("Gain (dB)")
+    axes[0].legend(loc="upper left", fontsize="small")
     return figure
 
 
@@ -67,5 +101,5 @@ def speed() -> Figure:
 
 
 if __name__ == "__main__":
-    for draw in (three_bells, overshoot, speed):
+    for draw in (three_bells, mappings, overshoot, speed):
         draw().savefig(HERE / f"{draw.__name__.replace('_', '-')}.png", dpi=100)

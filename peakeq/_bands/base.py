@@ -4,7 +4,6 @@ import copy
 import functools
 import inspect
 import math
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal, Self, TypeAlias
@@ -179,10 +178,9 @@ class Band:
 
     def _check_rate(self, sample_rate: float) -> None:
         if self._only_at is not None and self._only_at != sample_rate:
-            warnings.warn(
+            _checks.warn(
                 f"a preset that was made for a sample rate of {self._only_at:g} Hz is used at "
-                f"{sample_rate:g} Hz, where its curve is different: export it again for this rate",
-                stacklevel=1,
+                f"{sample_rate:g} Hz, where its curve is different: export it again for this rate"
             )
         lowest = sample_rate * _checks.LOWEST_FREQUENCY
         for freq in self._frequencies():

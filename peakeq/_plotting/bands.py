@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bands import Band, Bode, Dynamic
+from .._bands import Band, Bode, Dynamic, Graphic
 from .._bands.tuned import _Tuned
 from .._design.biquad import Floats, response
 from .axes import decibels, draw_phase, frame, frequency_grid
@@ -27,13 +27,15 @@ class Curve(NamedTuple):
     gain: NDArray[np.complex128]
     analog: NDArray[np.complex128]
     reach_db: Floats  # the lowest and the highest curve of a dynamic band, or else no rows
+    sliders: Sequence[tuple[float, float]]  # (Hz, dB)
     is_bounded: bool  # it reaches no null, so all of its cut is kept in view
 
 
 def measure(bands: Sequence[Band], sample_rate: float, analog: bool) -> tuple[Floats, list[Curve]]:
     """The frequencies to draw at, and each band's curve there."""
     designs = [[state.sos(sample_rate) for state in _states(band)] for band in bands]
-    below = (freq / 2 for band in bands for freq in band._frequencies())
+    below = [freq / 2 for band in bands for freq in band._frequencies()]
+    below += [freq / 1.25 for band in bands for freq, _ in _sliders(band)]
     ends = [sos for states in designs for sos in states[::_RANGE_STEPS]]
     freqs = frequency_grid(ends, min(20, sample_rate / 200, *below), sample_rate)
     if analog:  # whose tips need not be where the digital ones are
@@ -49,6 +51,7 @@ def measure(bands: Sequence[Band], sample_rate: float, analog: bool) -> tuple[Fl
                 gains[0],
                 _analog(still, freqs, gains[0]) if analog else gains[0],
                 levels[:0] if still is band else np.array([levels.min(0), levels.max(0)]),
+                [(freq, gain_db) for freq, gain_db in _sliders(band) if freq < freqs[-1]],
                 not {"gain_db", "gains_db"}.isdisjoint(still._names()),
             )
         )
@@ -70,6 +73,10 @@ def _analog(band: Band, freqs: Floats, digital: NDArray[np.complex128]) -> NDArr
     return band._analog(freqs) if isinstance(band, _Tuned) else digital
 
 
+def _sliders(band: Band) -> list[tuple[float, float]]:
+    return list(zip(band.freqs, band.gains_db, strict=True)) if isinstance(band, Graphic) else []
+
+
 def draw_bands(
     ax: "Axes",
     freqs: Floats,
@@ -80,6 +87,8 @@ def draw_bands(
     analog: bool,
 ) -> None:
     phase_ax = frame(ax, freqs, phase)
+    if phase_ax is not None and analog:
+        phase_ax.set_ylabel("Phase (degrees, dashed; analog, dash-dotted)")
     shape = (len(curves), len(freqs))
     gains = np.array([curve.gain for curve in curves], complex).reshape(shape)
     analogs = np.array([curve.analog for curve in curves], complex).reshape(shape)
@@ -108,7 +117,7 @@ def draw_bands(
                     radians = np.angle(each[indices]).sum(axis=0)
                     draw_phase(phase_ax, freqs[:-1], radians[:-1], colour, style)
 
-    shade = "Dynamic range"
+    shade = "Range of a dynamic band"
     for index, colour in colours.items():
         curve, name = curves[index], f"_band {index}"
         ax.plot(freqs, levels[index], color=colour, linewidth=0.8, alpha=0.7, label=name)
@@ -117,6 +126,9 @@ def draw_bands(
             ax.fill_between(freqs, *curve.reach_db, color=tint, alpha=0.2, linewidth=0, label=shade)
             shade, floor = "_range", min(floor, curve.reach_db.min())
             drawn += [*curve.reach_db]
+        if curve.sliders:
+            x, y = zip(*curve.sliders, strict=True)
+            ax.plot(x, y, "o", color=tint, markersize=4, label=f"_sliders {index}", zorder=4)
 
     low, high = min(max(np.min(drawn), floor - _DEPTH_DB), -1), max(np.max(drawn), 1)
     ax.set_ylim(low - (high - low) / 16, high + (high - low) / 16)

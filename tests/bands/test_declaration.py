@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
@@ -93,11 +94,13 @@ def test_json_holds_mappings_mid_side_and_bands_inside_bands(tmp_path):
         pq.Dynamic(pq.HighShelf(8000, 0, 1, mapping="precise", channels=[2]), -30, -9, math.inf),
         pq.Dynamic(pq.Bode(BELL, rv=math.inf, channels="mid"), -20, -3, below=True, link=False),
         pq.Sections([1, 0, 0, 1, 0, 0], channels="mid"),
+        pq.Graphic(range(10), channels="side"),
     ]
     document = saved(tmp_path, bands)
     assert pq.load_preset(tmp_path / "eq.json") == bands
     assert document["version"] == 1
-    peak, shelf, bode, _ = document["bands"]
+    peak, shelf, bode, _, graphic = document["bands"]
+    assert graphic == {"type": "Graphic", "gains_db": [*range(10)], "channels": "side"}
     assert (peak["mapping"], peak["channels"]) == ("matched", "side")
     assert (shelf["ratio"], shelf["band"]["channels"], bode["band"]["rv"]) == ("inf", [2], "inf")
     assert not {"mapping", "channels"} & shelf.keys()
@@ -118,6 +121,8 @@ GAIN = {"type": "Gain", "gain_db": 0}
         ([dynamic(dynamic(GAIN))], "Dynamic needs a Peak"),
         ([dynamic(GAIN, channels=[0])], "Dynamic has no 'channels'"),
         ([dynamic(GAIN, threshold_db="inf")], "threshold_db must be"),
+        ([{"type": "Graphic", "gains_db": [0] * 9 + [True]}], "real numbers"),
+        ([{"type": "Graphic", "gains_db": {"1000": 3}}], "real numbers"),
         ([GAIN | {"channels": "left"}], '"mid", "side"'),
         ([GAIN | {"mapping": ["matched"]}], "mapping must be one of"),
         (
@@ -136,6 +141,7 @@ def test_bad_json_says_why(tmp_path, entries, cause):
     [
         (pq.AllPass(1000, 1), "allpass:1k,1"),
         (pq.Gain(3), "gain:3"),
+        (pq.Graphic([1] * 10), "graphic:1" + ",1" * 9),
         (pq.Bode(BELL), "bode:4k-9k"),
         (pq.Sections([1, 0, 0, 1, 0, 0]), "sections:1,0,0,1,0,0"),
     ],
@@ -153,3 +159,14 @@ def test_a_band_that_cannot_be_mapped_says_so_everywhere(tmp_path, band, text, m
             attempt()
     assert eq.bands == (band,)
     assert load(tmp_path, entry | {"mapping": "bilinear"}) == [band]
+
+
+def test_each_use_of_a_preset_at_the_wrong_rate_is_warned_of(tmp_path):
+    bands = load(tmp_path, GAIN | {"only_at_rate": 44_100})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default")  # which shows a warning once for each line
+        pq.Equalizer(bands, 44_100)
+        pq.Equalizer(bands, 48_000)
+        pq.apply([0.0], bands, 48_000)
+    assert [warning.filename for warning in caught] == [__file__] * 2
+    assert "44100 Hz is used at 48000 Hz" in str(caught[0].message)
