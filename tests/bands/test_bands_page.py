@@ -21,7 +21,7 @@ ACCURACY = {name: cells for name, *cells in table("bands.md", "| Band | Bilinear
 def cases(row):
     """For one row of the table: each band's type, arguments and analog response."""
     if row.startswith("Butterworth"):
-        for freq, order in itertools.product(CENTRES, (1, 4, 16)):
+        for freq, order in itertools.product([*CENTRES, 16_125], (1, 4, 16)):
             for kind, ratio in [(pq.LowPass, AUDIBLE / freq), (pq.HighPass, freq / AUDIBLE)]:
                 yield kind, (freq, 0, None), {"order": order}, (1 + ratio ** (2 * order)) ** -0.5
         return
