@@ -16,11 +16,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
+from scipy.fft import next_fast_len
 
 from .._bands import Band
 from .._design.biquad import Floats
 
-SMALLEST_SIZE = 768
+_SMALLEST_SIZE = 768
 _REACH = 64  # bins, beyond which W is below 1e-15
 _SHARP = 200  # a root further than this/size from the circle has died away by size/3
 _NODES, _WEIGHTS = legendre.leggauss(14)
@@ -126,8 +127,15 @@ class Magnitude:
         """The frequency and distance of each root that is closer than this to the unit circle."""
         return [root for root in self._roots if root[1] < distance]
 
+    def size_for(self, frames: int) -> int:
+        """The size of one FFT that filters so many frames, with nothing wrapping round."""
+        nearest = min((distance for _, distance in self._roots), default=math.inf)
+        ring = _SHARP / 3 / max(nearest, 1e-16) + sum(len(sos) for _, sos in self._parts)
+        size = min(3 * frames, math.ceil(max(frames + ring, 3 * ring)))
+        return next_fast_len(max(size, _SMALLEST_SIZE), real=True)
+
     def sampled(self, size: int, start: int, stop: int) -> Floats:
-        """G ∗ W at bins `start` to `stop` of an FFT of `size`, at least `SMALLEST_SIZE`."""
+        """G ∗ W at bins `start` to `stop` of an FFT of `size`, which is some hundreds or more."""
         curves = self.at(np.arange(start, stop) / size)
         near = np.zeros(stop - start, bool)
         cuts: list[float] = []

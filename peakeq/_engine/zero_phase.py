@@ -1,7 +1,7 @@
 """Filtering by the bands' magnitude alone: a convolution with its whole impulse response, g.
 
-A short signal takes one FFT of three times its length. A long one is cut into blocks X_m, and g
-into smoothly overlapping pieces G_j a block apart, so that Y_m = Σ_j G_j·X_(m−j) in every bin.
+A short signal takes one padded FFT. A long one is cut into blocks X_m, and g into smoothly
+overlapping pieces G_j a block apart, so that Y_m = Σ_j G_j·X_(m−j) in every bin.
 Only the bins beside a sharp pole or zero have anything in the pieces j ≠ 0. A first pass gathers
 those few bins of every block, and filters them along m. The second is plain overlap-add, with
 those bins put in. So g is never cut short, and its length costs neither time nor memory.
@@ -21,7 +21,7 @@ from .._bands import AllPass, Band, Dynamic
 from .._design.biquad import Floats
 from . import batch, spool
 from .blocks import Audio
-from .magnitude import SMALLEST_SIZE, Magnitude, runs, window_spectrum
+from .magnitude import Magnitude, runs, window_spectrum
 
 _BLOCK = 1 << 16
 _STEEPNESS = 12  # of a piece's edges, which leaves 1e-9 of it outside its two blocks
@@ -66,6 +66,9 @@ class ZeroPhase:
             self._near[max(centre - _SPREAD, 0) : centre + _SPREAD + 1] = True
         self._curves: dict[int, Floats] = {}
         self.nonfinite_samples = 0
+        # Once glibc has seen this much freed, it keeps each FFT's scratch memory for the next,
+        # where page faults would otherwise take half the time.
+        np.empty(16 << 20, np.uint8)
 
     def _spectra(self, block: Floats, size: int) -> NDArray[Any]:
         return fft.rfft(block[..., self._magnitude.touched, :], size, workers=self._workers)
@@ -174,7 +177,7 @@ class ZeroPhase:
         """Filter (n, channels, frames) in place."""
         frames = signals.shape[-1]
         if frames <= 2 * self._block:
-            size = fft.next_fast_len(max(3 * frames, SMALLEST_SIZE), real=True)
+            size = self._magnitude.size_for(frames)
             result = fft.irfft(self._filtered_spectra(signals, size), size, workers=self._workers)
             signals[:, self._magnitude.touched] = result[..., :frames]
             return

@@ -195,9 +195,10 @@ def test_a_streams_memory_does_not_grow_with_its_length(band):
     piece = noise(1 << 16, 1)
 
     def peak_memory(count):
+        zero_phase = ZeroPhase([band], 44_100, 1)
         tracemalloc.start()
         try:
-            frames = sum(map(len, ZeroPhase([band], 44_100, 1).stream([piece] * count)))
+            frames = sum(map(len, zero_phase.stream([piece] * count)))
             assert frames == count * len(piece)
             return tracemalloc.get_traced_memory()[1]
         finally:
