@@ -211,3 +211,12 @@ def test_no_room_for_the_temporary_copy_names_the_folder(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     with pytest.raises(OSError, match=r"temporary copy .*TMPDIR.*gone"):
         streamed([pq.Notch(50, 30)], noise(2, LONG), 44_100)
+
+
+@pytest.mark.parametrize("rate", [44_100, 96_000])
+@pytest.mark.parametrize("sliders", [10, 31])
+def test_a_graphic_band(rate, sliders):
+    band = pq.Graphic(6 * noise(sliders))
+    x = noise(3, 5000)
+    y = pq.apply(x, [band], rate, zero_phase=True)
+    assert_close(y, by_fft([band], x, rate, 1 << 18), 1e-8)
