@@ -25,7 +25,7 @@ _KINDS = (
         "and pq.fit",
     ),
     (
-        r"\A\s*+<[?\w]",
+        r"\A\s*+<[?!\w]",
         f"XML or a web page; export the filters as text, or download the raw file, with {_ROWS}",
     ),
     (
