@@ -31,9 +31,10 @@ class Gain(Band):
 
 @dataclass(frozen=True, repr=False, init=False)
 class Sections(Band):
-    """Any stable filter, as an (n, 6) array of second-order sections in SciPy's layout.
+    """Any stable filter, by its coefficients b0, b1, b2, a0, a1, a2.
 
-    The coefficients are used as they are at every sample rate.
+    `sos` is one such second-order section, or an (n, 6) array of them as in SciPy. They are used
+    as they are at every sample rate.
     """
 
     _sos: tuple[tuple[float, ...], ...]

@@ -5,6 +5,7 @@ arguments by name. A list takes all the values that have no name. A type that wr
 no name here: its arguments are added to those of the band inside.
 """
 
+import difflib
 import inspect
 import math
 import re
@@ -17,6 +18,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._bands import Band, Shaping, listed_types
+from .._bands.base import MID_SIDE
 from .quantities import parse_span, parse_value
 
 _EDGES = "edges"
@@ -93,7 +95,11 @@ def parse_band(text: str) -> Band:
     for name in given:
         if name not in parameters:
             offered = (n for n in parameters if n != "mapping" or n in kind._offered())
-            raise ValueError(f"{word} has no {name!r}: it has {', '.join(offered)}")
+            known = [*parameters, *(n for wrapper in _wrappers() for n in _parameters(wrapper))]
+            hint = "".join(
+                f". Did you mean {n}?" for n in difflib.get_close_matches(name, known, 1)
+            )
+            raise ValueError(f"{word} has no {name!r}: it has {', '.join(offered)}{hint}")
 
     band = _build(word, kind, given)
     for wrapper, arguments in wrappings:
@@ -110,7 +116,7 @@ def _arguments(word: str, text: str, parameters: dict[str, Parameter]) -> dict[s
     for item in text.split(",") if text.strip() else []:
         name, equals, value = (part.strip() for part in item.rpartition("="))
         if equals:
-            by_name = True
+            name, by_name = name.replace("-", "_"), True
         elif isinstance(given.get(last), list):
             given[last].append(value)
             continue
@@ -151,7 +157,9 @@ def _value(name: str, text: str | list[str] | Band) -> Any:
         return [parse_value(name, item) for item in text]
     if name == _EDGES:
         return parse_span(name, text)
-    if name == "channels" and re.match(r"[-+\d]", text):
+    if name == "channels" and text not in MID_SIDE:
+        if not re.match(r"[-+\d]", text):
+            raise ValueError(f"channels must be mid, side or numbers such as 0+1, not {text!r}")
         return [parse_value(name, item) for item in text.split("+")]
     return parse_value(name, text)
 

@@ -12,6 +12,7 @@ _UNITS: dict[str, dict[str, int]] = {
     "ratio": {":1": 0},
 }
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_FRACTION = re.compile(r"(\d{1,9})/([1-9]\d{0,8})\s*(?:oct)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:e([-+]?\d{1,9}))?\s*([a-z]+|:1)")
 
 
@@ -20,7 +21,9 @@ def parse_value(name: str, text: str) -> object:
 
     Any other text is returned as it is, for the band to take or refuse.
     """
-    text = text.strip().lower().replace("−", "-")
+    text = text.strip().lower().replace("−", "-").replace("–", "-")
+    if name == "octaves" and (match := _FRACTION.fullmatch(text)):
+        return int(match[1]) / int(match[2])
     for number in (int, float):
         with contextlib.suppress(ValueError):
             return number(text)
