@@ -68,6 +68,13 @@ def test_a_low_rate_keeps_as_large_a_share_of_its_range(mapping, rate):
         assert error_db(band, analog(pq.Peak, f, *settings), rate, f) <= BELL_ERROR_DB[mapping]
 
 
+@pytest.mark.parametrize(("rate", "f"), [(32_000, 12_000), (96_000, 18_000), (384_000, 18_000)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_matched_is_also_exact_near_the_top_of_what_is_heard(kind, rate, f):
+    band = build(kind, 9000, 12, 1, mapping="matched")
+    assert error_db(band, analog(kind, f, 9000, 12, 1), rate, f) < 1e-9
+
+
 @pytest.mark.parametrize("calibrated", [True, False])
 def test_precise_flat_top_is_one_curve_at_two_rates(calibrated):
     for gain, q, flatness in itertools.product((-24, 6, 12, 24), (0.3, 1, 2, 4, 10), (0.5, 1)):
