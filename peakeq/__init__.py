@@ -2,6 +2,7 @@
 
 import sys as _sys
 
+from . import _startup  # noqa: F401
 from ._bands import (
     AllPass,
     Band,

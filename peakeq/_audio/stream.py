@@ -1,17 +1,34 @@
 """What readers and writers exchange."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Block = NDArray[np.float64]
 Write = Callable[[NDArray[Any]], None]
+Layout = tuple[str, ...]  # each channel's speaker, by FFmpeg's names; empty if the file names none
 
 MAX_METADATA = 16 << 20  # bytes
 _BLOCK_SAMPLES = 1 << 16  # few enough for every pass over a block to stay in the cache
+
+
+class Picture(NamedTuple):
+    data: bytes
+    mime: str
+    role: int = 3  # as ID3 and FLAC number them: the front cover
+    description: str = ""
+
+
+class Tag(NamedTuple):
+    """One item of metadata. Without a `value`, only its own `scheme` can hold it."""
+
+    name: str  # that of a Vorbis comment, where there is one
+    value: str | Picture | None = None  # several texts are parted by NUL
+    scheme: str = ""
+    raw: bytes = b""  # the item as that scheme stores it
 
 
 @dataclass(frozen=True)
@@ -23,10 +40,9 @@ class Info:
     frames: int | None  # None when it is not known beforehand
     container: str
     subtype: str
-    tags: dict[str, str] = field(default_factory=dict)
-    # Metadata as the container stores it, for an output of the same kind.
-    metadata: bytes = b""
-    channel_mask: int = 0
+    tags: tuple[Tag, ...] = ()
+    layout: Layout = ()
+    bitrate: float | None = None  # of a lossy codec, in bits per second
 
     @property
     def block_frames(self) -> int:
@@ -40,8 +56,17 @@ class Source:
     info: Info
     blocks: Iterator[Block]
     notes: list[str]  # what was wrong with the input; complete once `blocks` is exhausted
+    estimate: float | None = None  # of the frames, where `info` does not have them
+
+
+class Unrecognised(ValueError):
+    """One reader cannot open the file, though another may."""
 
 
 def truncation(found: int, expected: int | None) -> str:
     share = f"{found:,}" if expected is None else f"{found:,} of its {expected:,}"
     return f"the input is truncated: it ends after {share} frames"
+
+
+def surplus(size: int) -> str:
+    return f"{size:,} bytes lie past the length that its header states, and are left out"

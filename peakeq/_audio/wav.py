@@ -1,7 +1,7 @@
-"""WAV, RIFX and RF64 with integer or floating-point samples.
+"""WAV, RIFX, RF64 and W64 with integer or floating-point samples.
 
 libsndfile cannot write WAV to a pipe, stops at the made-up length in a piped header, refuses
-integers wider than 32 bits and drops most metadata, so this one format is handled here.
+integers wider than 32 bits and takes some floats in W64 for integers, so these are handled here.
 """
 
 import contextlib
@@ -9,12 +9,15 @@ import io
 import os
 import struct
 from collections.abc import Iterator
-from typing import IO, Any
+from itertools import islice
+from typing import IO, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .stream import MAX_METADATA, Block, Info, Source, Write, truncation
+from . import layouts, scan
+from .metadata import riff
+from .stream import MAX_METADATA, Block, Info, Source, Unrecognised, Write, surplus, truncation
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _GUID_TAIL = bytes.fromhex("0000 1000 8000 00aa00389b71")
@@ -30,55 +33,53 @@ _ENCODINGS = {  # (format code, bytes per sample)
 }
 _SUBTYPES = {(_PCM, width): "PCM_WIDE" for width in range(5, 9)}
 _SUBTYPES.update((encoding, name) for name, encoding in _ENCODINGS.items())
-# The chunks that stay true when the samples change, unlike checksums and peak levels.
-_KEPT = b"LIST,bext,iXML,axml,chna,id3 ,ID3 ,cue ,plst,smpl,inst,acid,cart,_PMX".split(b",")
-_TAGS = {
-    "title": b"INAM",
-    "artist": b"IART",
-    "album": b"IPRD",
-    "tracknumber": b"ITRK",
-    "genre": b"IGNR",
-    "date": b"ICRD",
-    "comment": b"ICMT",
-    "copyright": b"ICOP",
-    "software": b"ISFT",
-}
-_TAG_NAMES = {key: name for name, key in _TAGS.items()} | {b"IPRT": "tracknumber"}
+# W64 is WAV with 16 bytes to a name and 8 to a size, which counts the chunk's head as well.
+_W64_START = b"riff" + bytes.fromhex("2e91cf11 a5d628db 04c10000")
+_W64_TAIL = bytes.fromhex("f3acd311 8cd100c0 4f8edb8a")
+_W64_HEAD = 24
 
 
 class Reader:
     """Reads a file or a pipe. What `open` has taken from a pipe is kept in `consumed`."""
 
-    def __init__(self, file: io.BufferedReader) -> None:
+    def __init__(self, file: IO[bytes]) -> None:
         self.consumed = bytearray()
-        self._file = file
+        self._file = cast(io.BufferedReader, file)
         self._order = "<"
-        self._chunks: list[tuple[bytes, bytes]] = []
+        self._is_w64 = False
+        self._chunks: list[tuple[bytes, bytes | None]] = []
         self._notes: list[str] = []
 
     def open(self) -> Source | None:
         """The recording, or None if it is not a WAV with plain samples."""
         head = self._take(12)
-        if head[:4] not in (b"RIFF", b"RIFX", b"RF64", b"BW64") or head[8:] != b"WAVE":
+        self._is_w64 = head == _W64_START[:12]
+        if self._is_w64:
+            head += self._take(28)
+        elif head[:4] not in (b"RIFF", b"RIFX", b"RF64", b"BW64") or head[8:] != b"WAVE":
             return None
         self._order = ">" if head[:4] == b"RIFX" else "<"
         try:
             size = self._read_chunks()
             if size is None:
                 raise ValueError("the WAV file is truncated or damaged: it has no audio data")
-            header = dict(self._chunks)
+            header = {name: body for name, body in self._chunks if body is not None}
             fmt = header[b"fmt "]
             code, channels, rate, _, align, bits = struct.unpack_from(self._order + "HHIIHH", fmt)
             extensible, mask = code == _EXTENSIBLE, 0
             if extensible:
                 mask, code = struct.unpack_from(self._order + "II", fmt, 20)
             (riff_size,) = struct.unpack_from(self._order + "I", head, 4)
-            if b"ds64" in header:
+            if self._is_w64:
+                riff_size = int.from_bytes(head[16:24], "little") - 8
+            elif b"ds64" in header:
                 riff_size, size = struct.unpack_from("<QQ", header[b"ds64"])
         except (KeyError, struct.error):
             return None
         width = (bits + 7) // 8
         if (code, width) not in _SUBTYPES or align != width * channels or not align:
+            if self._is_w64 and extensible:
+                raise Unrecognised("libsndfile would misread these samples")
             return None
 
         size = self._true_size(size, riff_size)
@@ -88,14 +89,25 @@ class Reader:
             present = self._file.seek(0, os.SEEK_END) - start
             frames = min(present, present if size is None else size) // align
             if size is not None and size < present:
-                self._file.seek(start + size + size % 2)
-                self._read_chunks()
+                self._read_trailer(start + size, riff_size + 8)
             self._file.seek(start)
         container = "RF64" if b"ds64" in header else "WAVEX" if extensible else "WAV"
-        kept = b"".join(_chunk(*c) for c in self._chunks if c[0] in _KEPT and self._order == "<")
-        subtype = _SUBTYPES[code, width]
-        info = Info(rate, channels, frames, container, subtype, self._tags(), kept, mask)
+        container = "W64" if self._is_w64 else container
+        tags, layout = riff.parse(self._chunks, self._order), layouts.from_mask(mask, channels)
+        info = Info(rate, channels, frames, container, _SUBTYPES[code, width], tags, layout)
         return Source(info, self._blocks(info, code, width, expected), self._notes)
+
+    def _read_trailer(self, at: int, stated_end: int) -> None:
+        """Collect the chunks after the audio, and notice more audio than the header knows of."""
+        end, after = scan.size(self._file), at + -at % (8 if self._is_w64 else 2)
+        self._file.seek(after)
+        self._read_chunks()
+        rest = scan.read(self._file, at := max(after, stated_end), 4096)
+        is_chunk = any(
+            a + n <= end for _, a, n in islice(scan.chunks(self._file, at, "<4sI", 2), 1)
+        )
+        if end - at > 8 and not is_chunk and not scan.is_trailer(rest):
+            self._notes.append(surplus(end - at))
 
     def _take(self, size: int) -> bytes:
         data = self._file.read(size)
@@ -107,22 +119,27 @@ class Reader:
 
     def _read_chunks(self) -> int | None:
         """Collect chunks up to the next data chunk, and return its size if there is one."""
-        room = MAX_METADATA
-        while len(head := self._take(8)) == 8 and head[:4].decode("latin-1").isprintable():
-            name, size = struct.unpack(self._order + "4sI", head)
+        room, width = MAX_METADATA, _W64_HEAD if self._is_w64 else 8
+        end = os.fstat(self._file.fileno()).st_size
+        while len(head := self._take(width)) == width and head[:4].decode("latin-1").isprintable():
+            name, size = struct.unpack("<4s12xQ" if self._is_w64 else self._order + "4sI", head)
+            size = max(size - _W64_HEAD * self._is_w64, 0)
             if name == b"data":
                 return int(size)
-            wanted = name in (b"fmt ", b"ds64", *_KEPT)
+            wanted = name in (b"fmt ", b"ds64", *riff.KEPT)
+            if self._file.seekable() and self._file.tell() + size > end:
+                break
             if self._file.seekable() and not (wanted and size < room):
-                if wanted:
-                    self._notes.append(f"its {name.decode()} chunk is too large and is left out")
+                self._chunks.append((name, None))
                 self._file.seek(size, os.SEEK_CUR)
             elif len(body := self._take(min(size, MAX_METADATA))) == size:
                 self._chunks.append((name, body))
-                room -= size + 256
-            if size % 2 and self._file.peek(1)[:1] in b"\0 ":  # some writers omit the padding
+                room -= size
+            if self._is_w64:
+                self._take(-size % 8)
+            elif size % 2 and self._file.peek(1)[:1] in b"\0 ":  # some writers omit the padding
                 self._take(1)
-            if room < 0:
+            if (room := room - 256) < 0:
                 break
         return None
 
@@ -135,25 +152,10 @@ class Reader:
                 return size
         if size == 0 and not start < riff_size + 8 < _UNKNOWN:
             return None
-        if any(0 <= mark - size < 1 << 16 for mark in (1 << 31, _UNKNOWN)):
+        if size >> 62 or any(0 <= mark - size < 1 << 16 for mark in (1 << 31, _UNKNOWN)):
             return None
         # Some writers let the size wrap around at 4 GB.
         return size if end is None else size + (max(end - start - size, 0) >> 32 << 32)
-
-    def _tags(self) -> dict[str, str]:
-        tags = {}
-        for name, body in self._chunks:
-            at = 4
-            while name == b"LIST" and body.startswith(b"INFO") and at + 8 <= len(body):
-                key, size = struct.unpack_from(self._order + "4sI", body, at)
-                text = body[at + 8 : at + 8 + size].partition(b"\0")[0]
-                at += 8 + size + size % 2
-                if key in _TAG_NAMES and text:
-                    try:
-                        tags[_TAG_NAMES[key]] = text.decode()
-                    except UnicodeDecodeError:
-                        tags[_TAG_NAMES[key]] = text.decode("cp1252", "replace")
-        return tags
 
     def _blocks(self, info: Info, code: int, width: int, expected: int | None) -> Iterator[Block]:
         # Each sample is read as the top of a whole machine word, whose other bytes are masked off.
@@ -184,6 +186,18 @@ class Reader:
             yield block[:frames]
         if done < (expected or 0) or spare > 1:  # one spare byte is padding
             self._notes.append(truncation(done, expected))
+        elif not self._file.seekable():
+            self._finish_pipe()
+
+    def _finish_pipe(self) -> None:
+        """Look at what follows the audio, which comes too late to be used."""
+        rest = self._file.read(MAX_METADATA)
+        if scan.SIGNATURES["W64" if self._is_w64 else "WAV"].search(rest):
+            raise ValueError("WAV files that are joined together must come as a file, not a pipe")
+        rest = rest.lstrip(b"\0")
+        late = scan.chunks(io.BytesIO(rest), 0, self._order + "4sI", 2)
+        if lost := [tag.name for tag in riff.parse((name, None) for name, _, _ in late)]:
+            self._notes.append(f"in a pipe, what follows the audio is left out: {', '.join(lost)}")
 
 
 @contextlib.contextmanager
@@ -203,7 +217,8 @@ def writing(file: IO[bytes], info: Info, *, rewind: bool) -> Iterator[Write]:
     roomy = bound > _RIFF_LIMIT - 3 * MAX_METADATA
     file.write(_header(info, info.frames, roomy))
     yield write
-    if frames * info.channels * width % 2 and (rewind or frames == info.frames):
+    is_odd = frames * info.channels * width % 2 and info.container != "W64"
+    if is_odd and (rewind or frames == info.frames):
         file.write(b"\0")
     if rewind:
         file.seek(0)
@@ -227,38 +242,46 @@ def _encode(samples: NDArray[Any], code: int, width: int) -> NDArray[Any]:
     return samples.astype(f"<i{width}", copy=False)
 
 
-def _chunk(name: bytes, body: bytes) -> bytes:
-    return struct.pack("<4sI", name, len(body)) + body + bytes(len(body) % 2)
+def _w64_header(fmt: bytes, size: int) -> bytes:
+    def head(name: bytes, length: int) -> bytes:
+        return name + _W64_TAIL + (_W64_HEAD + length).to_bytes(8, "little")
+
+    fmt += bytes(-len(fmt) % 8)
+    body = b"wave" + _W64_TAIL + head(b"fmt ", len(fmt)) + fmt + head(b"data", size)
+    return _W64_START + (_W64_HEAD + len(body) + size).to_bytes(8, "little") + body
 
 
 def _header(info: Info, frames: int | None, roomy: bool) -> bytes:
     """All that comes before the samples. Its length does not depend on `frames`."""
     code, width = _ENCODINGS[info.subtype]
     align = width * info.channels
-    extensible = info.container == "WAVEX" or info.channel_mask or info.channels > 2
+    extensible = info.container == "WAVEX" or info.channels > 2
+    extensible |= info.layout not in ((), layouts.FLAC.get(info.channels))
     byte_rate = min(info.sample_rate * align, _UNKNOWN)
     fields = info.channels, info.sample_rate, byte_rate, align, 8 * width
     fmt = struct.pack("<HHIIHH", _EXTENSIBLE if extensible else code, *fields)
     if extensible:
-        fmt += struct.pack("<HHII", 22, 8 * width, info.channel_mask, code) + _GUID_TAIL
+        fmt += struct.pack("<HHII", 22, 8 * width, layouts.to_mask(info.layout), code) + _GUID_TAIL
     elif code == _FLOAT:
         fmt += bytes(2)
+    if info.container == "W64":
+        return _w64_header(fmt, (frames or 0) * align)
     chunks = [(b"fmt ", fmt)]
     if code == _FLOAT:
         count = _UNKNOWN if frames is None else min(frames, _UNKNOWN)
         chunks.append((b"fact", struct.pack("<I", count)))
-    tags = [_chunk(_TAGS[k], v.encode() + b"\0") for k, v in info.tags.items() if k in _TAGS]
-    if tags and not info.metadata:
-        chunks.append((b"LIST", b"INFO" + b"".join(tags)))
-    body = b"".join(_chunk(*chunk) for chunk in chunks) + info.metadata
+    body = b"".join(riff.chunk(*chunk) for chunk in chunks) + riff.pack(info.tags)
 
-    magic, sizes = b"RIFF", _chunk(b"JUNK", bytes(28)) if roomy or info.container == "RF64" else b""
+    magic, sizes = (
+        b"RIFF",
+        riff.chunk(b"JUNK", bytes(28)) if roomy or info.container == "RF64" else b"",
+    )
     riff_size = size = _UNKNOWN
     if frames is not None:
         size = frames * align
         riff_size = 4 + len(sizes) + len(body) + 8 + size + size % 2
         if riff_size > _RIFF_LIMIT or info.container == "RF64":
-            sizes = _chunk(b"ds64", struct.pack("<QQQI", riff_size, size, frames, 0))
+            sizes = riff.chunk(b"ds64", struct.pack("<QQQI", riff_size, size, frames, 0))
             magic, riff_size, size = b"RF64", _UNKNOWN, _UNKNOWN
     start = struct.pack("<4sI4s", magic, riff_size, b"WAVE")
     return start + sizes + body + struct.pack("<4sI", b"data", size)

@@ -29,7 +29,7 @@ class _Stopped(BaseException):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return the exit status."""
     try:
-        with _signals_raised(), warnings.catch_warnings():
+        with _signals_raised(), messages.libraries_silenced(), warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_: messages.warn(str(message))
             return _run(list(sys.argv[1:] if argv is None else argv))

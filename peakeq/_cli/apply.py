@@ -1,28 +1,32 @@
-"""`peakeq apply`: which input goes to which output, and running them."""
+"""`peakeq apply`: its options, and running its files."""
 
 import argparse
 import contextlib
-import os
 import threading
 import warnings
-from pathlib import Path
 
 from .._audio import files, formats
 from . import messages, options
-from .equalize import Settings, equalize, extension, label
+from .equalize import Settings, equalize, label
 from .options import UsageError
+from .pairs import pair_up
 
 SUMMARY = "equalize audio files or a pipe"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s INPUT... OUTPUT [--band BAND]... [--preset FILE]... [options]"
+    parser.usage = "%(prog)s INPUT... [-o] OUTPUT [--band BAND]... [--preset FILE]... [options]"
     add = parser.add_argument
     add("inputs", nargs="+", metavar="INPUT", help="a file, a folder, or - for standard input")
-    add("output", metavar="OUTPUT", help="a file, a folder, or - for standard output")
+    add(
+        "-o", "--output", help="a file, a folder, or - for standard output (default: the last name)"
+    )
     options.add_bands(parser)
     options.add_drop_above_nyquist(parser)
     add("--headroom", action="store_true", help="lower the level by the curve's highest boost")
+    add("--zero-phase", action="store_true", help="apply the bands' magnitude with no phase shift")
+    add("--sidechain", metavar="FILE", help="the audio that bands with sidechain=true listen to")
+    add("--recursive", action="store_true", help="take in subfolders, and keep their tree")
     add(
         "--format",
         type=str.lower,
@@ -36,6 +40,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="TYPE",
         help=f"{', '.join(formats.SAMPLE_TYPES)} (default: the input's)",
     )
+    add(
+        "--bitrate",
+        type=options.bitrate,
+        metavar="RATE",
+        help="of MP3, Ogg, Opus or AAC, such as 192k (default: about the input's quality)",
+    )
     add("--dither", action="store_true", help="add triangular dither before rounding to integers")
     add(
         "--jobs",
@@ -47,58 +57,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_overwrite(parser)
 
 
-def _expand(name: str) -> list[str]:
-    """The audio files directly in a folder, or else the name itself."""
-    if name == "-" or not os.path.isdir(name):
-        return [name]
-    found = sorted(
-        str(path)
-        for path in Path(name).iterdir()
-        if extension(path.name) in formats.EXTENSIONS and path.name[0] != "." and not path.is_dir()
-    )
-    if not found:
-        raise ValueError(f"there are no audio files in {name}")
-    return found
-
-
-def _pairs(given: list[str], output: str, kind: str | None) -> list[tuple[str, str]]:
-    """Each input with its output. A folder for them is made if need be."""
-    if not output:
-        raise UsageError("the output has no name")
-    inputs = [name for each in given for name in _expand(each)]
-    is_folder = output != "-" and (os.path.isdir(output) or output.endswith(("/", os.sep)))
-    named_as_audio = extension(output) in formats.EXTENSIONS
-    if not is_folder and inputs == given[:1]:
-        if kind and named_as_audio and kind != extension(output):
-            raise UsageError(f"--format {kind} contradicts the name {output}")
-        return [(inputs[0], output)]
-    if not is_folder and (output == "-" or os.path.exists(output) or named_as_audio):
-        raise UsageError(f"several inputs need a folder as the output, not {output}")
-    if "-" in inputs:
-        raise UsageError("standard input has no name to use in a folder: name the output file")
-
-    sources: dict[str, str] = {}
-    for name in inputs:
-        stem, suffix = os.path.splitext(os.path.basename(name))
-        target = os.path.join(output, f"{stem}.{kind}" if kind else stem + suffix)
-        if target in sources:
-            raise UsageError(f"{sources[target]} and {name} would both be written to {target}")
-        sources[target] = name
-    os.makedirs(output, exist_ok=True)
-    return [(name, target) for target, name in sources.items()]
-
-
 class _Cancelled(Exception):
     """The main thread is stopping, and waits for the others to remove their temporary files."""
 
 
 def run(args: argparse.Namespace) -> int:
+    given, output = args.inputs, args.output
+    if output is None:
+        *given, output = given
+    if not given:
+        raise UsageError("an INPUT and an OUTPUT are needed (see peakeq apply --help)")
+    if args.sidechain and files.is_stream(args.sidechain) and args.sidechain in given:
+        raise UsageError("the input and --sidechain cannot come from the same pipe")
     chain = options.Chain(args.chain, args.shelf_freq)
-    pairs = _pairs(args.inputs, args.output, args.format)
-    settings = Settings(
-        chain, args.format, args.sample_type, args.dither, args.headroom, args.drop_above_nyquist
-    )
-    names = [*chain.presets, *(source for source, _ in pairs)]
+    pairs = pair_up(given, output, args.format, args.recursive)
+    if args.sidechain and files.is_stream(args.sidechain) and len(pairs) > 1:
+        raise UsageError("several inputs need a file as their --sidechain, not a pipe")
+    settings = Settings(chain, *(getattr(args, name) for name in Settings._fields[1:]))
+    names = [*chain.presets, *(source for source, _ in pairs), *filter(None, [args.sidechain])]
     inputs = {options.identity(0 if name == "-" else name) for name in names}
     progress, stopping = messages.Progress(len(pairs)), threading.Event()
     warnings.filterwarnings("ignore", ".*NaN", RuntimeWarning)  # reported with the file's name

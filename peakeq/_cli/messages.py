@@ -5,6 +5,7 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any
 
 EXPECTED = (ValueError, OSError, ImportError, MemoryError)
@@ -35,6 +36,27 @@ def fail(error: BaseException, subject: str | None = None) -> None:
         cause = error.strerror
         subject = os.fsdecode(error.filename) if isinstance(error.filename, str) else subject
     say(f"error: {subject}: {cause}" if subject else f"error: {cause}")
+
+
+@contextlib.contextmanager
+def libraries_silenced() -> Iterator[None]:
+    """Discard what C libraries print, such as the MP3 decoder's remarks. Our own lines go on."""
+    ours = sys.stderr
+    try:
+        kept = os.dup(2)
+    except OSError:  # there is no standard error
+        yield
+        return
+    with open(kept, "w", 1, getattr(ours, "encoding", None), "backslashreplace") as copy:
+        try:
+            if ours is sys.__stderr__:
+                sys.stderr = copy
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(kept, 2)
+            sys.stderr = ours
 
 
 class Progress:

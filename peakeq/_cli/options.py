@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import Literal
 
 from .. import _checks
 from .._bands import Band
-from . import band_syntax
+from .._presets.speakers import Layout
+from . import band_syntax, quantities
 
 
 class UsageError(ValueError):
@@ -27,9 +29,17 @@ def whole_number(highest: int) -> Callable[[str], int]:
 
 def sample_rate(text: str) -> float:
     try:
-        return _checks.sample_rate(float(text))
+        return _checks.sample_rate(quantities.parse_value("freq", text))
     except ValueError:
         raise argparse.ArgumentTypeError(f"must be in Hz, such as 48000, not {text!r}") from None
+
+
+def bitrate(text: str) -> float:
+    """Bits per second. As in LAME and SoX, a small number with no unit is in kilobits."""
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) *(k)?(?:b|bps|b/s|bit/s)?", text.strip().lower())
+    if not match or not (number := float(match[1])):
+        raise argparse.ArgumentTypeError(f"must be in bits per second, such as 192k, not {text!r}")
+    return number * (1000 if match[2] or number < 5000 else 1)
 
 
 def _band(text: str) -> Band:
@@ -64,7 +74,7 @@ def add_bands(parser: argparse.ArgumentParser) -> None:
         action="append",
         type=Path,
         metavar="FILE",
-        help="a preset from AutoEq, REW, Equalizer APO or peakeq",
+        help="a preset from AutoEq, REW, Equalizer APO, CamillaDSP, miniDSP, EasyEffects or peakeq",
     )
     parser.add_argument(
         "--shelf-freq",
@@ -96,31 +106,31 @@ def add_overwrite(parser: argparse.ArgumentParser) -> None:
 
 
 class Chain:
-    """The bands and presets of a command line. Presets are read once for each channel count."""
+    """The bands and presets of a command line. Presets are read once for each layout."""
 
     def __init__(
         self, items: Iterable[Band | Path], shelf_freq: Literal["centre", "corner"] | None
     ) -> None:
         self._items = list(items)
         self._shelf_freq = shelf_freq
-        self._loaded: dict[int, list[Band]] = {}
+        self._loaded: dict[Layout, list[Band]] = {}
         self._lock = threading.Lock()
         self.presets = [str(item) for item in self._items if isinstance(item, Path)]
         for preset in self.presets:
             os.stat(preset)
 
-    def bands(self, channels: int) -> list[Band]:
+    def bands(self, channels: Layout) -> list[Band]:
         with self._lock:
             if channels not in self._loaded:
                 self._loaded[channels] = [b for i in self._items for b in self._load(i, channels)]
             return self._loaded[channels]
 
-    def _load(self, item: Band | Path, channels: int) -> Iterable[Band]:
+    def _load(self, item: Band | Path, channels: Layout) -> Iterable[Band]:
         if isinstance(item, Band):
             return [item]
-        from .._presets import load_preset
+        from .._presets import load_for
 
-        return load_preset(item, channels, shelf_freq=self._shelf_freq)
+        return load_for(item, channels, self._shelf_freq)
 
 
 def below_nyquist(

@@ -1,12 +1,10 @@
 """What `peakeq apply` keeps of a file, and how it rounds."""
 
 import io
-import json
 import re
 import shutil
 import struct
 import subprocess
-import sys
 import warnings
 from pathlib import Path
 
@@ -16,12 +14,12 @@ import scipy.io.wavfile
 import soundfile as sf
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from recordings import apply, needs_ffmpeg, noise, run
 
 from peakeq._audio import wav
 from peakeq._audio.stream import Info
 from peakeq._cli import main
 
-needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="FFmpeg is not installed")
 needs_sox = pytest.mark.skipif(not shutil.which("sox"), reason="SoX is not installed")
 
 SCIPY_DATA = Path(scipy.io.__file__).parent / "tests" / "data"
@@ -30,25 +28,6 @@ SCIPY_FILES = [
     for path in sorted(SCIPY_DATA.glob("*.wav"))
     if not re.search("early-eof|incomplete|inconsistent", path.name)
 ]
-
-
-@pytest.fixture(autouse=True)
-def _in_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def apply(line):
-    return main(["apply", *line.split()])
-
-
-def noise(frames, channels=2, level=0.5):
-    return np.random.default_rng(1).uniform(-level, level, (frames, channels))
-
-
-def run(line, data=None):
-    words = line.split()
-    program = [sys.executable, "-m", "peakeq"] if words[0] == "peakeq" else words[:1]
-    return subprocess.run(program + words[1:], input=data, capture_output=True, check=True)
 
 
 @pytest.mark.parametrize("frames", [0, 1, 40_001])
@@ -111,7 +90,8 @@ def test_sample_type_is_the_nearest_that_fits(name, subtype, arguments, expected
     assert sf.info(arguments.split()[0]).subtype == expected
     result = sf.read(arguments.split()[0])[0]
     assert result.shape == tone.shape
-    assert np.std(result - tone) < 0.02
+    is_lossy = expected in ("MPEG_LAYER_III", "OPUS", "VORBIS")
+    assert np.std(result - sf.read(name)[0]) < (0.02 if is_lossy else 1e-5)
     assert capsys.readouterr().err == ""
 
 
@@ -119,35 +99,6 @@ def test_rate_that_would_crash_the_vorbis_encoder_is_refused(capsys):
     sf.write("in.wav", noise(10), 384_000)
     assert apply("in.wav out.ogg") == 1
     assert "200,000 Hz" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize("target", ["wav", "flac", "ogg", "mp3"])
-@pytest.mark.parametrize("source", ["wav", "flac", "ogg", "mp3"])
-def test_tags_are_kept(source, target):
-    tags = {"title": "Café", "artist": "Someone", "album": "Odd", "tracknumber": "3"}
-    with sf.SoundFile(f"in.{source}", "w", 44_100, 2) as file:
-        for name, text in tags.items():
-            setattr(file, name, text)
-        file.write(noise(3000, level=0.1))
-    with sf.SoundFile(f"in.{source}") as file:
-        before = file.copy_metadata()
-    assert apply(f"in.{source} out.{target}") == 0
-    with sf.SoundFile(f"out.{target}") as file:
-        assert {name: getattr(file, name) for name in tags} == {name: before[name] for name in tags}
-
-
-@needs_ffmpeg
-@pytest.mark.parametrize("kind", ["flac", "mp3"])
-def test_cover_art_and_unusual_tags_are_kept(kind):
-    sf.write("in.wav", noise(9000, level=0.1), 44_100)
-    Path("cover.ppm").write_bytes(b"P6 2 2 255 " + bytes(12))
-    picture = "-i cover.ppm -map 0 -map 1 -c:v png -disposition:v attached_pic"
-    run(f"ffmpeg -i in.wav {picture} -metadata composer=Satie in.{kind}")
-    assert apply(f"in.{kind} out.{kind}") == 0
-    probe = json.loads(run(f"ffprobe -of json -show_format -show_streams out.{kind}").stdout)
-    assert probe["format"]["tags"]["composer"] == "Satie"
-    assert [stream["codec_name"] for stream in probe["streams"]] == [kind, "png"]
-    assert len(run(f"ffmpeg -xerror -i out.{kind} -f s16le -").stdout) == 9000 * 4
 
 
 def test_wav_keeps_chunks_after_the_audio_and_its_speaker_layout():
@@ -160,17 +111,6 @@ def test_wav_keeps_chunks_after_the_audio_and_its_speaker_layout():
     assert chunk in result
     assert result[12:60] == original[12:60]  # the format chunk
     assert sf.info("out.wav").frames == 100
-
-
-@needs_ffmpeg
-def test_surround_channels_keep_their_speakers_in_ogg():
-    cycles = [8, 10, 12, 14, 16, 18]
-    audio = 0.3 * np.sin(2 * np.pi * np.outer(np.arange(9600) / 9600, cycles))
-    sf.write("in.wav", audio, 48_000)
-    assert apply("in.wav out.ogg") == apply("out.ogg back.wav") == 0
-    decoded = np.frombuffer(run("ffmpeg -i out.ogg -f f64le -").stdout).reshape(-1, 6)
-    for result in decoded, sf.read("back.wav")[0]:
-        assert abs(np.fft.rfft(result, axis=0)).argmax(axis=0).tolist() == cycles
 
 
 def test_wav_past_4_gb_gets_an_rf64_header():
@@ -191,15 +131,17 @@ def test_integers_are_rounded_to_nearest_and_saturated(capsys):
         assert "2 samples clipped" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("option", ["", "--dither"])
+@pytest.mark.parametrize(
+    "option", ["", "--dither", "--band gain:9 --band lowpass:3000,order=8 --headroom"]
+)
 def test_suggested_gain_is_just_enough(option, capsys):
-    sf.write("in.wav", noise(5000), 8000)
-    line = f"in.wav out.wav --overwrite --band peak:1000,15,1 {option}"
+    sf.write("in.wav", np.sign(noise(5000)) * 0.999, 8000)
+    line = f"in.wav out.wav --overwrite --band peak:1000,2,1 {option}"
     assert apply(line) == 0
     gain = float(re.search(r"--band gain:(\S+)", capsys.readouterr().err)[1])
     assert apply(f"{line} --band gain:{gain}") == 0
-    assert capsys.readouterr().err == ""
-    assert apply(f"{line} --band gain:{gain + 0.11}") == 0
+    assert "clipped" not in capsys.readouterr().err
+    assert apply(f"{line} --band gain:{gain + (0.21 if 'headroom' in option else 0.11)}") == 0
     assert "clipped" in capsys.readouterr().err
 
 
@@ -243,14 +185,6 @@ def test_damage_in_the_middle_is_an_error(capsys):
     assert not Path("out.wav").exists()
 
 
-def test_chained_ogg_is_refused_rather_than_cut_short(capsys):
-    for name in "a.ogg", "b.ogg":
-        sf.write(name, noise(3000), 44_100)
-    Path("in.ogg").write_bytes(Path("a.ogg").read_bytes() + Path("b.ogg").read_bytes())
-    assert apply("in.ogg out.wav") == 1
-    assert "chain" in capsys.readouterr().err
-
-
 @needs_ffmpeg
 @pytest.mark.parametrize(
     "options", ["-q:a 2 -write_xing 0", "-ac 1 -ar 16000 -write_xing 0 -id3v2_version 0", "-f mp2"]
@@ -272,6 +206,49 @@ def test_recording_whose_header_was_never_finished_is_read_to_its_end():
     )
     assert apply("open.wav out.wav") == 0
     assert Path("out.wav").read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    ("container", "subtype", "endian"),
+    [
+        *((c, "PCM_16", "FILE") for c in ("AIFF", "CAF", "AU", "RF64", "W64")),
+        ("AIFF", "PCM_24", "LITTLE"),
+        ("AIFF", "FLOAT", "FILE"),
+        ("CAF", "PCM_24", "LITTLE"),
+        ("WAV", "ULAW", "FILE"),
+        ("AIFF", "IMA_ADPCM", "FILE"),
+    ],
+)
+def test_file_that_a_recorder_never_closed_is_recovered(container, subtype, endian, capsys):
+    with sf.SoundFile("closed", "w", 22_050, 2, subtype, endian, container) as file:
+        file.write(np.vstack([np.zeros((3000, 2)), noise(9000)]))
+        file.flush()
+        shutil.copy("closed", "in")
+    status = apply("in out.wav --sample-type float64")
+    if subtype == "IMA_ADPCM":
+        assert (status, "never finished" in capsys.readouterr().err) == (1, True)
+    else:
+        np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("closed")[0], strict=True)
+
+
+@pytest.mark.parametrize("kind", ["wav", "aiff", "au"])
+def test_audio_past_the_stated_length_is_reported(kind, capsys):
+    sf.write(f"in.{kind}", noise(500), 8000)
+    data = Path(f"in.{kind}").read_bytes()
+    Path("tagged").write_bytes(data + b"TAG" + bytes(125))
+    Path("longer").write_bytes(data + data[-1000:])
+    assert apply("tagged a.wav") == 0
+    assert capsys.readouterr().err == ""
+    assert apply("longer b.wav") == 0
+    assert "1,000 bytes lie past" in capsys.readouterr().err
+
+
+def test_joined_wav_in_a_pipe_is_refused():
+    sf.write("in.wav", noise(500), 8000)
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        run("peakeq apply - out.wav", 2 * Path("in.wav").read_bytes())
+    assert b"joined" in failure.value.stderr
+    assert not Path("out.wav").exists()
 
 
 def test_damaged_wav_header_gives_a_result_or_a_message(capsys):

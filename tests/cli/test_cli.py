@@ -2,10 +2,12 @@
 
 import math
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -114,7 +116,7 @@ def test_bands_and_presets_keep_their_order():
         ("apply in.wav out.wav --jobs 0", 2, "--jobs"),
         ("apply in.wav out.wav --band bell:1", 2, "no band type 'bell'"),
         ("apply in.wav out.wav --band peak:100", 2, "needs gain_db"),
-        ("apply in.wav out.wav --band peak:1k,3,1", 2, "'1k'"),
+        ("apply in.wav out.wav --band peak:1dB,3,1", 2, "takes Hz"),
         ("apply in.wav out.wav --band peak:100,3,1,4", 2, "too many"),
         ("apply in.wav out.wav --band peak:100,3,1,q=2", 2, "twice"),
         ("apply in.wav out.wav --band peak:100,3,width=2", 2, "no 'width'"),
@@ -126,7 +128,13 @@ def test_bands_and_presets_keep_their_order():
         ("apply none.wav out.wav", 1, "none.wav: No such file"),
         ("apply old.txt out.wav", 1, "not audio"),
         ("apply in.wav none/out.wav", 1, "out.wav: No such file"),
-        ("apply in.wav out.m4a", 1, ".m4a"),
+        ("apply in.wav out.wma", 1, ".wma"),
+        ("apply in.wav out.flac --bitrate 192k", 1, "MP3, Ogg, Opus and AAC"),
+        ("apply in.wav out.mp3 --bitrate 320k", 1, "144k, 160k, not 320k"),
+        ("apply in.wav out.opus --bitrate 1k", 1, "12k to 512k"),
+        ("apply in.wav out.mp3 --bitrate high", 2, "such as 192k"),
+        ("apply -o out.wav", 2, "INPUT"),
+        ("apply in.wav -o in.wav --overwrite", 1, "also an input"),
         ("apply in.wav out.flac --sample-type float32", 1, "float32"),
         ("apply in.wav out.wav --format flac", 2, "contradicts"),
         ("apply in.wav old.wav", 1, "--overwrite"),
@@ -151,6 +159,131 @@ def test_mistake_gets_one_line_and_changes_no_file(line, status, cause, capsys):
     (message,) = capsys.readouterr().err.splitlines()
     assert cause in message
     assert files() == before
+
+
+@posix_only
+@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("line", ["in.wav link.wav", "link.wav in.wav", "in.wav linked"])
+def test_input_is_not_replaced_through_a_link(link, line, capsys):
+    Path("linked").mkdir()
+    for name in "link.wav", "linked/in.wav":
+        link(Path("in.wav").resolve(), name)
+    before = files()
+    assert peakeq(f"apply {line} --band gain:-9 --overwrite") == 1
+    assert "also an input" in capsys.readouterr().err
+    assert files() == before
+
+
+@pytest.mark.parametrize("inputs", ["in.wav album/b.wav", "in.wav album --jobs 2"])
+def test_batch_replaces_outputs_only_on_request(inputs, capsys):
+    for name in "album/b.wav", "out/b.wav":
+        Path(name).parent.mkdir()
+    shutil.copy("in.wav", "album/b.wav")
+    Path("out/b.wav").write_text("precious")
+    assert peakeq(f"apply {inputs} -o out") == 1
+    assert "--overwrite" in capsys.readouterr().err
+    assert Path("out/b.wav").read_text() == "precious"
+    assert peakeq(f"apply {inputs} -o out --overwrite") == 0
+    assert Path("out/b.wav").read_bytes() == Path("out/in.wav").read_bytes() == files()["in.wav"]
+
+
+def test_read_only_file_is_not_replaced(monkeypatch, capsys):
+    Path("old.wav").write_text("precious")
+    Path("old.wav").chmod(0o444)
+    if os.access("old.wav", os.W_OK):  # the superuser is answered as the owner would be
+        monkeypatch.setattr(
+            os, "access", lambda path, mode: os.stat(path).st_mode >> 6 & mode == mode
+        )
+    before = files()
+    assert peakeq("apply in.wav old.wav --overwrite") == 1
+    assert "old.wav: Permission denied" in capsys.readouterr().err
+    assert files() == before
+
+
+def test_each_file_of_a_batch_has_its_own_rate_and_channels():
+    Path("in").mkdir()
+    Path("p.txt").write_text(
+        "Filter: ON HPQ Fc 900 Hz Q 0.70710678118655\nChannel: C\nPreamp: -20 dB"
+    )
+    for rate, channels, centre in (8000, 1, 0), (44_100, 6, 2), (96_000, 8, 2):
+        audio = np.random.default_rng(rate).uniform(-0.1, 0.1, (999, channels))
+        sf.write(f"in/{rate}.wav", audio, rate, "DOUBLE")
+        expected = scipy.signal.lfilter(*scipy.signal.butter(2, 900, "high", fs=rate), audio, 0)
+        expected[:, centre] /= 10
+        sf.write(f"{rate}.wav", expected, rate, "DOUBLE")
+    assert peakeq("apply in out --preset p.txt") == 0
+    for name in os.listdir("in"):
+        (result, rate), (expected, true_rate) = sf.read(f"out/{name}"), sf.read(name)
+        assert rate == true_rate
+        np.testing.assert_allclose(result, expected, rtol=0, atol=1e-10)
+
+
+def test_folder_names_the_audio_that_it_leaves_out(capsys):
+    Path("album/disc 2").mkdir(parents=True)
+    for name in "a.wav", ".b.wav", "._a.wav", "c.wma", "disc 2/a.WAV", "notes.txt":
+        shutil.copy("in.wav", f"album/{name}")
+    assert peakeq("apply album out") == 0
+    assert os.listdir("out") == ["a.wav"]
+    lines = capsys.readouterr().err.replace(os.sep, "/").splitlines()
+    assert [line.split(": ")[2] for line in lines] == [
+        f"left out album/{name}" for name in (".b.wav", "c.wma", "disc 2/a.WAV")
+    ]
+    assert "--recursive" in lines[2]
+
+
+def test_recursive_keeps_the_tree_and_stays_out_of_the_output(audio):
+    Path("album/x/y").mkdir(parents=True)
+    for name in "a.wav", "x/a.wav", "x/y/b.wav":
+        shutil.copy("in.wav", f"album/{name}")
+    if os.name == "posix":
+        Path("album/x/loop").symlink_to("..")
+    for _ in range(2):
+        assert peakeq("apply album album/out --recursive --format flac --overwrite") == 0
+    found = {path.relative_to("album/out") for path in Path("album/out").rglob("*.*")}
+    assert found == {Path(name) for name in ("a.flac", "x/a.flac", "x/y/b.flac")}
+    np.testing.assert_array_equal(sf.read("album/out/x/y/b.flac")[0], audio)
+
+
+@pytest.mark.parametrize("rate", [16_000, 44_100])
+def test_zero_phase_has_the_magnitude_and_no_phase(rate):
+    impulse = np.zeros((200_001, 2))
+    impulse[100_000] = 0.5
+    sf.write("impulse.wav", impulse, rate, "DOUBLE")
+    assert peakeq("apply impulse.wav out.wav --band highpass:900 --zero-phase") == 0
+    spectrum = np.fft.rfft(np.fft.ifftshift(sf.read("out.wav")[0][:, 1])) / 0.5
+    design = scipy.signal.butter(2, 900, "high", fs=rate)
+    _, expected = scipy.signal.freqz(*design, 2 * np.pi * np.fft.rfftfreq(len(impulse)))
+    np.testing.assert_allclose(spectrum, abs(expected), rtol=0, atol=1e-6)
+
+
+def test_zero_phase_runs_in_flat_memory():
+    def peak(frames):
+        sf.write("long.wav", np.zeros(frames, np.int16), 8000)
+        tracemalloc.start()
+        try:
+            assert peakeq("apply long.wav out.wav --band notch:50,9 --zero-phase --overwrite") == 0
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(5_000_000) < 1.5 * peak(500_000)
+
+
+@posix_only
+@pytest.mark.parametrize("how", ["module", "script", "library"])
+def test_ctrl_c_during_start_up_gives_no_traceback(how):
+    Path("numpy.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    Path("bin").mkdir()
+    for name in "bin/peakeq", "bin/other":
+        Path(name).write_text("import sys; sys.path.insert(0, '.'); from peakeq._cli import main")
+    words = {"module": COMMAND[1:], "script": ["bin/peakeq"], "library": ["bin/other"]}[how]
+    result = subprocess.run(
+        [sys.executable, *words, "--version"],
+        capture_output=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    assert result.returncode == -signal.SIGINT
+    assert b"KeyboardInterrupt" in result.stderr if how == "library" else result.stderr == b""
 
 
 def test_preset_warning_is_one_line(capsys):
@@ -207,7 +340,7 @@ def test_overwrite_follows_a_link_and_keeps_permissions():
 
 
 @posix_only
-@pytest.mark.parametrize("kind", ["wav", "flac", "ogg", "mp3"])
+@pytest.mark.parametrize("kind", ["wav", "flac", "ogg", "mp3", "m4a"])
 def test_full_disk_leaves_the_old_output(kind, capsys):
     import resource
 
@@ -224,7 +357,9 @@ def test_full_disk_leaves_the_old_output(kind, capsys):
 
 
 @posix_only
-@pytest.mark.parametrize(("name", "output"), [("SIGINT", "out.flac"), ("SIGTERM", "out.wav")])
+@pytest.mark.parametrize(
+    ("name", "output"), [("SIGINT", "out.flac"), ("SIGINT", "out.m4a"), ("SIGTERM", "out.wav")]
+)
 def test_signal_leaves_no_partial_file(name, output):
     before, number = files(), getattr(signal, name)
     with subprocess.Popen(

@@ -1,0 +1,35 @@
+"""What an output keeps of its input, and in words what it does not."""
+
+import dataclasses
+from typing import NamedTuple
+
+from . import bitrates, formats, layouts, metadata
+from .metadata import loudness
+from .stream import Info
+
+
+class Output(NamedTuple):
+    info: Info
+    order: list[int] | None  # the input's channels as they are written, if they change places
+    losses: list[str]
+    stale: list[str]  # the statements of loudness that were dropped
+
+
+def plan(
+    source: Info, extension: str, sample_type: str | None, bitrate: float | None, is_changed: bool
+) -> Output:
+    """The output in a file with this extension. `is_changed` says whether the sound will differ."""
+    info = formats.choose(source, extension, sample_type, lossy=bitrate is not None)
+    order, layout = layouts.arrange(
+        source.layout, info, formats.is_plain_wav(info.container, info.subtype)
+    )
+    tags, stale = loudness.without(source.tags) if is_changed else (list(source.tags), [])
+    kept, lost = metadata.sort_out(tags, info.container)
+    losses = [f"this format cannot hold the input's {', '.join(lost)}"] if lost else []
+    if change := layouts.change(tuple(source.layout[index] for index in order), layout):
+        losses.append(f"this format {change}")
+    if source.container == info.container == "OGG" and source.subtype not in formats.LOSSY:
+        losses.append("the input is lossless, but Ogg is written lossy; .flac loses nothing")
+    rate = bitrates.choose(source, info, bitrate)
+    info = dataclasses.replace(info, tags=kept, layout=layout, bitrate=rate)
+    return Output(info, None if order == sorted(order) else order, losses, stale)
