@@ -7,6 +7,7 @@ from .._files import text
 from . import apo_lines
 from .source import Source
 
+_TELLING = 2**16  # characters; a file shows its kind within these
 _NUMBER = r'"?[-+]?[\d.]++(?:,\d+)?(?:e[-+]?\d+)?"?'
 _ROWS = "rows such as 'Filter: ON PK Fc 100 Hz Gain -3 dB Q 1'"
 _KINDS = (
@@ -42,7 +43,8 @@ _KINDS = (
 
 
 def _kind(content: str) -> str | None:
-    found = (kind for pattern, kind in _KINDS if re.search(pattern, content, re.I | re.M))
+    start = content[:_TELLING]
+    found = (kind for pattern, kind in _KINDS if re.search(pattern, start, re.I | re.M))
     return None if apo_lines.has_command(content) else next(found, None)
 
 

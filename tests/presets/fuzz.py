@@ -1,10 +1,9 @@
 """Fuzz the preset readers: any bytes give bands that can be saved again, or a one-line ValueError.
 
 pip install atheris
-python tests/fuzz_presets.py -max_total_time=120
+python tests/presets/fuzz.py -max_total_time=120
 """
 
-import contextlib
 import random
 import re
 import shutil
@@ -15,12 +14,16 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["peakeq"]):
+with atheris.instrument_imports(include=["peakeq._presets", "peakeq._files", "peakeq._bands"]):
     from peakeq import load_preset, save_preset
+    from peakeq._presets import formats, yaml_tree  # noqa: F401  (else it comes in unwatched)
 
 WORDS = (
     b"Filter Preamp Channel Include GraphicEQ Device all L R LFE ON OFF PK LS HS LSC LP LP1 HPQ "
-    b"BP NO AP IIR Fc Gain Q kHz dB inf cheby1 cheby2 ellip bell low_shelf rv q octaves slope"
+    b"BP NO AP IIR Fc Gain Q kHz dB inf cheby1 cheby2 ellip bell low_shelf rv q octaves slope "
+    b"Stage Copy Delay Biquad BiquadCombo DiffEq Mixer Filter Free Peaking Lowshelf LowshelfFO "
+    b"AllpassFO Notch Tilt LinkwitzRileyLowpass bandwidth channel channels bypassed linear mute "
+    b"true false null *mode biquad a0 a1 b0 Bell Off Lo-shelf RLC solo right input x4 matched side"
 )
 NUMBERS = b"0 -0.0 1 -1 2 3 8 16 120 1.000 1,5 0.999999999 1e-9 1e9 1e150 1e308 5e-324 null [] {}"
 SEEDS = (
@@ -28,6 +31,28 @@ SEEDS = (
     "Filter: ON IIR Order 2 Coefficients 1 2 1 2 -1 0.5",
     "Filter: ON LS 6dB Fc 1 200,5 Hz Gain 3 dB\nFilter: ON HS Fc 9 Gain 1 Q 1",
     "Include: other.txt\nGraphicEQ: 20 0; 40 0\nDevice: all",
+    "GraphicEQ: 100 3; 1000 -2",
+    "Device: a\nPreamp: 1 dB (x)\nStage: capture\nCopy: L=1*L\nDelay: 0 ms\nHP 30 Hz",
+    "Preamp: 3 dB\n# Line 1 includes a gain of 3 dB from here.\n"
+    "# These rows are right at a sample rate of 8000 Hz only.\nFilter: ON NO Fc 20.000 Hz",
+    '{"input": {"plugins_order": ["equalizer"], "equalizer": {"num-bands": 1, "balance": 9, '
+    '"pitch-left": 1, "left": {"band0": {"type": "Bell", "frequency": 9, "gain": 1, "q": 1}}}}}',
+    *(
+        f"devices: {{samplerate: 8000}}\npipeline: [{{type: Filter, channel: 0, names: [x]}}]\n"
+        f"filters: {{x: {{type: {kind}, parameters: {{{parameters}}}}}}}"
+        for kind, parameters in (
+            ("Gain", "gain: 2, scale: linear, inverted: true"),
+            ("DiffEq", "b: [1, 2, 3, 4], a: [1, 0.5]"),
+            ("Biquad", "type: Free, b0: 1, b1: 2, b2: 3, a1: 0.5, a2: 0.25"),
+            ("Biquad", "type: GeneralNotch, freq_z: 9, freq_p: 20, q_p: 1, normalize_at_dc: true"),
+            (
+                "Biquad",
+                "type: LinkwitzTransform, freq_act: 9, q_act: 1, freq_target: 5, q_target: 1",
+            ),
+            ("BiquadCombo", "type: GraphicEqualizer, freq_min: 9, freq_max: 90, gains: [1, 2]"),
+            ("BiquadCombo", "type: Tilt, gain: 3"),
+        )
+    ),
 )
 
 
@@ -55,13 +80,17 @@ def check(folder: Path, data: bytes) -> None:
         return
     save_preset(folder / "again.json", bands)
     assert load_preset(folder / "again.json") == bands
-    with contextlib.suppress(ValueError):
-        save_preset(folder / "again.txt", bands, 48_000)
+    name = list(formats.WRITERS)[len(data) % len(formats.WRITERS)]
+    try:
+        save_preset(folder / "again", bands, (48_000, None)[len(data) % 5 == 0], name)
+    except ValueError:
+        return
+    load_preset(folder / "again", 8)
 
 
 def main() -> None:
     warnings.simplefilter("error")
-    warnings.filterwarnings("ignore", r".*(, line \d+:|more warnings)", UserWarning)
+    warnings.filterwarnings("ignore", category=UserWarning)
     folder = Path(tempfile.mkdtemp(prefix="peakeq-fuzz-"))  # finds are kept here too
     corpus = shutil.copytree(Path(__file__).parents[1] / "data" / "presets", folder / "corpus")
     whole = corpus / "version1.json"  # is slow to load, so each band becomes a seed of its own
