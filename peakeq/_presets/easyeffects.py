@@ -7,6 +7,7 @@ import json
 import math
 import re
 from collections.abc import Callable
+from typing import Any
 
 from .. import _checks
 from .._bands import (
@@ -23,7 +24,7 @@ from .._bands import (
     Sections,
 )
 from .._files import text
-from . import tree
+from . import apo_lines, tree
 from .source import Source, check_count
 from .tree import Node
 
@@ -50,7 +51,7 @@ _EQUALIZER_KEYS = (
 
 def recognises(content: str) -> bool:
     key = re.search(r'"(plugins_order|equalizer(#\d+)?)"\s*+:', content, re.IGNORECASE)
-    return content.lstrip().startswith("{") and key is not None
+    return key is not None and not apo_lines.has_command(content)
 
 
 def read(source: Source) -> list[Band]:
@@ -72,12 +73,17 @@ def read(source: Source) -> list[Band]:
 
 def _parse(content: str) -> Node:
     try:
-        return Node(json.loads(content, object_pairs_hook=tree.unique))
+        return Node(json.loads(content, object_pairs_hook=_object))
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise ValueError(f"{where}: this is not valid JSON: {error.msg}") from None
     except RecursionError:
         raise ValueError("the JSON is nested too deeply to be a preset") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """EasyEffects writes no null, so one must not pass for a setting that is left out."""
+    return tree.unique([(key, "null" if value is None else value) for key, value in pairs])
 
 
 def _chain(preset: Node) -> dict[str, Node]:

@@ -10,8 +10,8 @@ from .source import Source
 
 
 def recognises(content: str) -> bool:
-    bracket = re.match(r'\s*+(\{|\[\s*+[][{"\d])', content)
-    return native.is_json(content) or (bool(bracket) and not apo_lines.has_command(content))
+    hint = re.search(r'\A\s*+(\{|\[\s*+[][{"\d])|"format": ?"peakeq"', content)
+    return native.is_json(content) or (bool(hint) and not apo_lines.has_command(content))
 
 
 def read(source: Source) -> list[Band]:

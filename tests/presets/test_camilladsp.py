@@ -254,6 +254,7 @@ MIXING = "{type: Mixer, name: m}"
         (config(biquad("type: Peaking, freq: -9, gain: 1, q: 1")), r"filters\.x: Peak freq"),
         (config(biquad("type: AllpassFO, freq: 9"), rate=None), "needs devices.samplerate"),
         (config(biquad("type: LinkwitzRileyLowpass, freq: 9, order: 3", "BiquadCombo")), "even"),
+        (config(biquad(f"b: {[1] * 34}", "DiffEq")), "32 at most"),
         (config(biquad("gain: 1, gain: 2", "Gain")), "'gain' is given twice"),
         (config("!!python/name:math.pi ''"), "line 3: the YAML tag"),
         (config(more="\tmixers: {"), "line 5, column 1: this is not valid YAML"),

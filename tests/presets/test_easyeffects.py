@@ -116,6 +116,8 @@ def test_preset_without_an_active_equalizer_gives_a_warning(load):
         (alone(row(), num_bands=2), "band1.type is missing"),
         (alone(row(freq="1000")), "frequency must be a number"),
         ('{"output": {"equalizer": {"state": "true"}}}', "PulseEffects"),
+        (alone(row(), input_gain=None), "input-gain must be a number"),
+        ("// mine\n" + alone(row()), "line 1, column 1: this is not valid JSON"),
         (alone(row())[:-9], "not valid JSON"),
     ],
     ids=lambda value: value if len(value) < 40 else "",

@@ -72,6 +72,11 @@ def test_curve_that_cannot_be_followed_gives_its_error(load):
     assert error == pytest.approx(decibels(response(bands, [1001], 48_000))[0] + 9, abs=0.02)
 
 
+def test_bands_are_limited(load):
+    with pytest.warns(UserWarning, match="with 40 bands"):
+        assert len(load(line(FREQS, np.random.default_rng(1).normal(0, 4, len(FREQS))))) == 41
+
+
 def test_two_gains_at_one_frequency_are_a_step(load):
     with pytest.warns(UserWarning, match="at 1000 Hz"):
         bands = load("GraphicEQ: 100 0; 1000 0; 1000 -4; 9000 -4")

@@ -57,7 +57,7 @@ def test_graphic_eq_is_followed(kind, name):
         pq.load_preset(path),
     )
     for rate in RATES:
-        assert abs(decibels(response(bands, FREQS, rate)) - expected).max() < 1
+        assert abs(decibels(response(bands, FREQS, rate)) - expected).max() < 0.7
 
 
 def test_biquads_from_rew():

@@ -118,6 +118,7 @@ def bode(**shaping):
     ("content", "cause"),
     [
         ('{\n"format": peakeq}', "line 2, column 11"),
+        ("// mine\n" + preset(), "line 1, column 1"),
         ("[" * 100_000, "nested too deeply"),
         ('{"bands": []}', "not a peakeq preset"),
         ('{"format": "peakeq", "version": 2}', "not 2; upgrade"),
