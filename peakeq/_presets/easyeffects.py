@@ -72,13 +72,8 @@ def read(source: Source) -> list[Band]:
 
 
 def _parse(content: str) -> Node:
-    try:
+    with tree.reading_json():
         return Node(json.loads(content, object_pairs_hook=_object))
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        raise ValueError(f"{where}: this is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise ValueError("the JSON is nested too deeply to be a preset") from None
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

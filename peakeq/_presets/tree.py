@@ -1,8 +1,10 @@
 """The values of a JSON or YAML document, each of which knows its place for error messages."""
 
+import contextlib
+import json
 import math
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 from .. import _checks
@@ -92,3 +94,14 @@ def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise ValueError(f"the key {key[:60]!r} is given twice")
         result[key] = value
     return result
+
+
+@contextlib.contextmanager
+def reading_json() -> Iterator[None]:
+    try:
+        yield
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise ValueError(f"{where}: this is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply to be a preset") from None
