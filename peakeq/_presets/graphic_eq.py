@@ -19,6 +19,7 @@ MAX_CURVES = 8  # that differ; each takes a fit
 MAX_POINTS = 20_000
 MAX_BANDS = 40  # for each curve
 _FITTED, _GOAL_DB = (10.0, 22_000.0), 0.6
+_Q_RANGES = ((0.4, 12.0), (0.18, 24.0))  # the second is for curves that the first cannot follow
 _HEARD, _TOLERANCE_DB = (20.0, 20_000.0), 1
 _CHECKED_RATES = (44_100, 192_000)
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?"
@@ -85,9 +86,14 @@ def _follow(curve: Curve, source: Source) -> list[Band]:
     freqs = np.array(curve.freqs) * (1 + 1e-9) ** np.arange(len(curve.freqs))
     target = curves.Curve(freqs, np.array(curve.gains_db))
     nodes = np.union1d(freqs.clip(*_FITTED), _FITTED)
-    limits = bands.Limits(MAX_BANDS, _FITTED, gain_range=(-40, 40), q_range=(0.18, 24))
     held = curves.Curve(nodes, target.at(nodes))
-    level, *analog = bands.follow(held, None, limits, _GOAL_DB, worst_case=True).bands
+    fits = []
+    for q_range in _Q_RANGES:
+        limits = bands.Limits(MAX_BANDS, _FITTED, (-40, 40), q_range)
+        fits.append(bands.follow(held, None, limits, _GOAL_DB, worst_case=True))
+        if fits[-1].error_db < 0.9 * _TOLERANCE_DB:
+            break
+    level, *analog = min(fits, key=lambda fit: fit.error_db).bands
     result = [level, *(band._replace({"mapping": "precise"}) for band in analog)]
 
     heard = np.union1d(freqs.clip(*_HEARD), np.geomspace(*_HEARD, 2000))

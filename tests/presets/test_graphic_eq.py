@@ -29,8 +29,9 @@ def misses(bands, freqs, gains, rate, top=20_000):
         ([200, 3000], [6, -3]),
         ([60, 250, 1000, 8000, 16_000], [4, -2, 0, 5, -6]),
         ([2000, 3400, 6000, 9500, 14_000, 19_000], [0, 12, -9, 12, -12, 6]),
+        (FREQS, (6 * np.sin(8 * np.log(FREQS))).round(1)),
     ],
-    ids=["smooth", "held ends", "sliders", "steep near Nyquist"],
+    ids=["smooth", "held ends", "sliders", "steep near Nyquist", "ripple"],
 )
 def test_curve_is_followed_at_any_rate(load, freqs, gains):
     bands = load(line(freqs, gains))
