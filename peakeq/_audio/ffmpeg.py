@@ -118,7 +118,7 @@ def _describe(
     known = {
         re.sub(r"-[a-z]{3}$", "", name): text  # Matroska and ID3 append a language
         for name, text in (stream.metadata | container.metadata).items()
-        if name not in ("language", "creation_time") and not name.startswith("_STATISTICS")
+        if name != "language" and not name.startswith("_STATISTICS")
     }
     return info, known
 

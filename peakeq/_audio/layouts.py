@@ -61,12 +61,15 @@ def wav_order(layout: Layout) -> list[int]:
     return sorted(range(len(layout)), key=ranks.__getitem__)
 
 
-def arrange(layout: Layout, output: Info, has_mask: bool) -> tuple[list[int], Layout]:
+def arrange(source: Info, output: Info, has_mask: bool) -> tuple[list[int], Layout]:
     """The order in which to write the channels, and the layout that the output then has."""
-    count, order = output.channels, wav_order(layout)
+    layout, count, order = source.layout, source.channels, wav_order(source.layout)
     masked = from_mask(to_mask(layout), count)
     if output.container in ("AIFF", "CAF"):
-        return list(range(len(layout))), layout
+        # These name each channel, but some programs take WAV's order for granted.
+        if source.subtype == output.subtype and source.container == output.container:
+            order = sorted(order)
+        return order, tuple(layout[index] for index in order)
     if has_mask or output.container == "FLAC":
         return order, masked
     if output.container == "M4A":

@@ -79,7 +79,7 @@ def runs(file: IO[bytes]) -> list[Run]:
     """One run for each file that was joined into this one; none if it is not MPEG audio."""
     found: list[Run] = []
     at, end = 0, scan.size(file)
-    if not scan.id3_length(file) and not _starts_frames(file, 0, end):
+    if scan.kind(file) or not (scan.id3_length(file) or _starts_frames(file, 0, end)):
         return []
     while at < end:
         head = scan.read(file, at, 48)
@@ -118,8 +118,8 @@ def _resume(file: IO[bytes], at: int, end: int, run: Run | None) -> int:
         return at + length
     places = scan.find(file, _SYNC, at + 1)
     stop = next((place for place in places if _starts_frames(file, place, end)), end)
-    gap = scan.read(file, at, min(stop - at, 4096))
-    if run and (not scan.is_trailer(gap) or (stop < end and not any(gap))):
+    is_hole = stop < end and not any(scan.read(file, at, min(stop - at, 4096)))
+    if run and (is_hole or not scan.is_trailer(file, at, stop)):
         run.skipped += stop - at
     return stop
 

@@ -21,7 +21,7 @@ def plan(
     """The output in a file with this extension. `is_changed` says whether the sound will differ."""
     info = formats.choose(source, extension, sample_type, lossy=bitrate is not None)
     order, layout = layouts.arrange(
-        source.layout, info, formats.is_plain_wav(info.container, info.subtype)
+        source, info, formats.is_plain_wav(info.container, info.subtype)
     )
     tags, stale = loudness.without(source.tags) if is_changed else (list(source.tags), [])
     kept, lost = metadata.sort_out(tags, info.container)

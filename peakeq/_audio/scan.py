@@ -2,12 +2,16 @@
 
 import os
 import re
+import select
 import struct
+import sys
 from collections.abc import Iterator
 from typing import IO
 
 _STEP = 1 << 20
 _LONGEST_MATCH = 64
+_PATIENCE = 1.0  # seconds
+_NOT_ZERO = re.compile(rb"[^\0]")
 # How each kind of file begins, closely enough that no audio holds the same bytes by chance.
 SIGNATURES = {
     kind: re.compile(pattern, re.DOTALL)
@@ -23,7 +27,7 @@ SIGNATURES = {
         "WebM": rb"\x1a\x45\xdf\xa3.{1,8}\x42\x86\x81\x01",
         "WMA": rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11\xa6\xd9",
         "TTA": rb"TTA1\x01\0.\0[\x08\x10\x18]\0",
-        "WavPack": rb"wvpk...\0.\x04......\0{4}...\0.[\x08-\x0f\x18-\x1f\x88-\x8f\x98-\x9f]",
+        "WavPack": rb"wvpk...\0.\x04......\0{4}(?!\0{4}).....[\x08-\x0f\x18-\x1f\x88-\x8f\x98-\x9f]",
     }.items()
 }
 
@@ -84,6 +88,27 @@ def chunks(file: IO[bytes], at: int, head: str, align: int) -> Iterator[tuple[by
         at += width + length + -length % align
 
 
-def is_trailer(data: bytes) -> bool:
-    """Whether bytes that follow the audio begin as a tag or as padding does."""
-    return data.lstrip(b"\0").startswith((b"ID3", b"TAG", b"APETAGEX", b"LYRICS")) or not any(data)
+def is_trailer(file: IO[bytes], start: int, stop: int) -> bool:
+    """Whether these bytes, which follow some audio, are a tag or padding."""
+    first = next(find(file, _NOT_ZERO, start), stop)
+    return (
+        first >= stop
+        or read(file, first, 8).startswith((b"ID3", b"TAG", b"APETAGEX", b"LYRICS"))
+        or b"APETAGEX" in read(file, max(stop - 160, start), min(stop - start, 160))
+    )
+
+
+def rest_of_pipe(pipe: IO[bytes], limit: int) -> tuple[bytes, bool]:
+    """What a pipe still has, and whether it then stays open and idle."""
+    if sys.platform == "win32":
+        return pipe.read(limit), False
+    rest, was_blocking = b"", os.get_blocking(pipe.fileno())
+    os.set_blocking(pipe.fileno(), False)
+    try:
+        while (more := pipe.read(_STEP)) != b"" and len(rest) < limit:
+            rest += more or b""
+            if not more and not select.select([pipe], [], [], _PATIENCE)[0]:
+                return rest, True
+    finally:
+        os.set_blocking(pipe.fileno(), was_blocking)
+    return rest, False

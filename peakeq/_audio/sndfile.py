@@ -118,9 +118,8 @@ def _unstated(file: IO[bytes], info: Info, start: int) -> int:
             a + size <= end for _, a, size in itertools.islice(scan.chunks(file, at, head, 1), 1)
         ):
             return 0
-    rest = scan.read(file, start, 4096)
-    is_silence = not info.frames and not any(rest)
-    return end - start if end - start > 1 and (is_silence or not scan.is_trailer(rest)) else 0
+    is_audio = end - start > 1 and not (info.frames and scan.is_trailer(file, start, end))
+    return end - start if is_audio else 0
 
 
 def _log_is_clean(sound: _Sequential) -> bool:

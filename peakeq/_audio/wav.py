@@ -9,7 +9,6 @@ import io
 import os
 import struct
 from collections.abc import Iterator
-from itertools import islice
 from typing import IO, Any, cast
 
 import numpy as np
@@ -47,6 +46,7 @@ class Reader:
         self._file = cast(io.BufferedReader, file)
         self._order = "<"
         self._is_w64 = False
+        self._last_chunk_end = 0
         self._chunks: list[tuple[bytes, bytes | None]] = []
         self._notes: list[str] = []
 
@@ -89,7 +89,7 @@ class Reader:
             present = self._file.seek(0, os.SEEK_END) - start
             frames = min(present, present if size is None else size) // align
             if size is not None and size < present:
-                self._read_trailer(start + size, riff_size + 8)
+                self._read_trailer(start + size)
             self._file.seek(start)
         container = "RF64" if b"ds64" in header else "WAVEX" if extensible else "WAV"
         container = "W64" if self._is_w64 else container
@@ -97,16 +97,14 @@ class Reader:
         info = Info(rate, channels, frames, container, _SUBTYPES[code, width], tags, layout)
         return Source(info, self._blocks(info, code, width, expected), self._notes)
 
-    def _read_trailer(self, at: int, stated_end: int) -> None:
+    def _read_trailer(self, at: int) -> None:
         """Collect the chunks after the audio, and notice more audio than the header knows of."""
-        end, after = scan.size(self._file), at + -at % (8 if self._is_w64 else 2)
-        self._file.seek(after)
+        self._file.seek(at + -at % (8 if self._is_w64 else 2))
         self._read_chunks()
-        rest = scan.read(self._file, at := max(after, stated_end), 4096)
-        is_chunk = any(
-            a + n <= end for _, a, n in islice(scan.chunks(self._file, at, "<4sI", 2), 1)
-        )
-        if end - at > 8 and not is_chunk and not scan.is_trailer(rest):
+        self._note_surplus(self._file, self._last_chunk_end)
+
+    def _note_surplus(self, file: IO[bytes], at: int) -> None:
+        if (end := scan.size(file)) - at > 8 and not scan.is_trailer(file, at, end):
             self._notes.append(surplus(end - at))
 
     def _take(self, size: int) -> bytes:
@@ -121,7 +119,11 @@ class Reader:
         """Collect chunks up to the next data chunk, and return its size if there is one."""
         room, width = MAX_METADATA, _W64_HEAD if self._is_w64 else 8
         end = os.fstat(self._file.fileno()).st_size
-        while len(head := self._take(width)) == width and head[:4].decode("latin-1").isprintable():
+        while room > 0:
+            self._last_chunk_end = self._file.tell() if self._file.seekable() else 0
+            head = self._take(width)
+            if len(head) < width or not head[:4].decode("latin-1").isprintable():
+                break
             name, size = struct.unpack("<4s12xQ" if self._is_w64 else self._order + "4sI", head)
             size = max(size - _W64_HEAD * self._is_w64, 0)
             if name == b"data":
@@ -139,8 +141,7 @@ class Reader:
                 self._take(-size % 8)
             elif size % 2 and self._file.peek(1)[:1] in b"\0 ":  # some writers omit the padding
                 self._take(1)
-            if (room := room - 256) < 0:
-                break
+            room -= 256
         return None
 
     def _true_size(self, size: int, riff_size: int) -> int | None:
@@ -191,13 +192,18 @@ class Reader:
 
     def _finish_pipe(self) -> None:
         """Look at what follows the audio, which comes too late to be used."""
-        rest = self._file.read(MAX_METADATA)
+        rest, is_open = scan.rest_of_pipe(self._file, MAX_METADATA)
         if scan.SIGNATURES["W64" if self._is_w64 else "WAV"].search(rest):
             raise ValueError("WAV files that are joined together must come as a file, not a pipe")
-        rest = rest.lstrip(b"\0")
-        late = scan.chunks(io.BytesIO(rest), 0, self._order + "4sI", 2)
+        if is_open:
+            self._notes.append("the pipe is still open, but the length that it stated is reached")
+        trailer, at = io.BytesIO(rest), int(rest.startswith(b"\0"))
+        late = [
+            c for c in scan.chunks(trailer, at, self._order + "4sI", 2) if sum(c[1:]) <= len(rest)
+        ]
         if lost := [tag.name for tag in riff.parse((name, None) for name, _, _ in late)]:
             self._notes.append(f"in a pipe, what follows the audio is left out: {', '.join(lost)}")
+        self._note_surplus(trailer, sum(late[-1][1:]) if late else 0)
 
 
 @contextlib.contextmanager

@@ -1,10 +1,12 @@
 """What `peakeq apply` keeps of a file, and how it rounds."""
 
 import io
+import os
 import re
 import shutil
 import struct
 import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -236,11 +238,25 @@ def test_audio_past_the_stated_length_is_reported(kind, capsys):
     sf.write(f"in.{kind}", noise(500), 8000)
     data = Path(f"in.{kind}").read_bytes()
     Path("tagged").write_bytes(data + b"TAG" + bytes(125))
-    Path("longer").write_bytes(data + data[-1000:])
+    Path("longer").write_bytes(data + bytes(9000) + data[-1000:])
     assert apply("tagged a.wav") == 0
     assert capsys.readouterr().err == ""
     assert apply("longer b.wav") == 0
-    assert "1,000 bytes lie past" in capsys.readouterr().err
+    assert "10,000 bytes lie past" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs select on a pipe")
+def test_pipe_that_stays_open_after_its_stated_length_is_not_waited_for(monkeypatch, capsys):
+    monkeypatch.setattr("peakeq._audio.scan._PATIENCE", 0.01)
+    sf.write("in.wav", noise(500), 8000)
+    outlet, inlet = os.pipe()
+    with open(outlet, "rb"), open(inlet, "wb", 0) as pipe:
+        pipe.write(Path("in.wav").read_bytes() + b"\x01" * 50)
+        assert apply(f"/dev/fd/{outlet} out.wav") == 0
+    assert Path("out.wav").read_bytes() == Path("in.wav").read_bytes()
+    message = capsys.readouterr().err
+    assert "still open" in message
+    assert "50 bytes lie past" in message
 
 
 def test_joined_wav_in_a_pipe_is_refused():

@@ -83,15 +83,16 @@ def test_input_is_read_as_ffmpeg_reads_it(layout, rate, left_out, capfd):
         ("stereo", 48_000, ""),
         ("2.1", 48_000, "ogg opus m4a alac.m4a au"),
         ("3.1", 24_000, "ogg opus m4a alac.m4a au"),
-        ("quad", 48_000, "m4a alac.m4a au"),
+        ("quad", 12_000, "m4a alac.m4a au"),
         ("5.1", 48_000, "au"),
-        ("5.1(side)", 48_000, "ogg opus m4a alac.m4a au"),
-        ("6.1", 48_000, "m4a alac.m4a au"),
-        ("7.1", 48_000, "alac.m4a au"),
+        ("5.1(side)", 16_000, "ogg opus m4a alac.m4a au"),
+        ("6.1", 16_000, "m4a alac.m4a au"),
+        ("7.1", 24_000, "alac.m4a au"),
     ],
 )
 def test_output_keeps_the_layout_or_says_that_it_cannot(layout, rate, cannot_hold, capfd):
-    encode(tones(FRAMES, CHANNELS[layout], rate), rate, "in.wav", layout)
+    frames = 9601
+    encode(tones(frames, CHANNELS[layout], rate), rate, "in.wav", layout)
     kinds = ["wav", "w64", "aiff", "caf", "au", "flac", "ogg", "opus", "m4a", "alac.m4a"]
     warned = []
     for kind in kinds:
@@ -100,7 +101,7 @@ def test_output_keeps_the_layout_or_says_that_it_cannot(layout, rate, cannot_hol
             assert "cannot hold the speaker layout" in message
             warned.append(kind)
         assert apply(f"out.{kind} {kind}.wav") == 0
-        assert sf.info(f"{kind}.wav").duration == pytest.approx(FRAMES / rate, abs=1e-9), kind
+        assert sf.info(f"{kind}.wav").duration == pytest.approx(frames / rate, abs=1e-9), kind
     assert sorted(warned) == sorted(cannot_hold.split())
     kinds = [kind for kind in kinds if kind not in warned]
     names = [*(f"out.{kind}" for kind in kinds), *(f"{kind}.wav" for kind in kinds)]
@@ -161,6 +162,14 @@ def test_alac_changes_no_bit_and_stays_alac(subtype, option):
 
 def lag(result, audio):
     return scipy.signal.correlate(result, audio).argmax() - (len(audio) - 1)
+
+
+@pytest.mark.parametrize("sample_format", ["s16p", "s32p"])
+def test_surround_alac_in_caf_keeps_its_speakers(sample_format):
+    encode(tones(9000, 6, 48_000), 48_000, f"-c:a alac -sample_fmt {sample_format} in.caf", "5.1")
+    assert apply("in.caf out.caf") == 0
+    (result,) = decode("out.caf")
+    assert (result.layout, result.pitches()) == ("5.1", [40, 50, 60, 70, 80, 90])
 
 
 def test_aac_keeps_its_place_in_time():

@@ -161,11 +161,11 @@ def test_several_values_and_totals_are_kept():
     assert dict(mutagen.File("c.ogg")) == {"artist": ["A", "B"], "tracknumber": ["7/12"]}
 
 
-@pytest.mark.parametrize("kind", ["wma", "webm", "wv", "caf", "wav"])
+@pytest.mark.parametrize("kind", ["wma", "webm", "wv", "caf", "wav", "ogg", "mp3"])
 def test_tags_that_ffmpeg_writes_are_read(kind):
-    encode(noise(9000, level=0.1), 48_000, f"-metadata title=Café -metadata artist=A in.{kind}")
-    assert apply(f"in.{kind} out.flac") == 0
-    assert read("out.flac") == ({"title": "Café", "artist": "A"}, [])
+    encode(noise(9000, level=0.1), 48_000, f"-metadata title=Café -metadata comment=A in.{kind}")
+    assert apply(f"in.{kind} out.m4a") == 0
+    assert read("out.m4a") == ({"title": "Café", "comment": "A"}, [])
 
 
 def test_what_the_output_cannot_hold_is_named(capsys):

@@ -37,7 +37,9 @@ def read(file: IO[bytes], info: Info, known: Mapping[str, str]) -> Info:
     found = {names.common(name): text for name, text in known.items() if text}
     tags = [t._replace(value=found.get(t.name)) if t.value is None else t for t in info.tags]
     present = {tag.name for tag in tags}
-    tags += [Tag(name, text) for name, text in found.items() if name not in present]
+    # FFmpeg has names of its own for some of MP4's items, which would then be there twice.
+    if not any(tag.scheme == mp4.SCHEME and tag.name != names.SOFTWARE for tag in tags):
+        tags += [Tag(name, text) for name, text in found.items() if name not in present]
     return dataclasses.replace(info, tags=tuple(tags))
 
 

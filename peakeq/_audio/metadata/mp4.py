@@ -13,7 +13,7 @@ from .. import scan
 from ..stream import MAX_METADATA, Info, Picture, Tag
 from . import names
 
-_SCHEME = "MP4 item"
+SCHEME = "MP4 item"
 CHAPTERS = "chapter list"  # which FFmpeg reads and writes, since it is a track of its own
 _NAMES = {key: name for name, key in names.MP4.items()} | {b"gnre": "GENRE"}
 _BINARY, _TEXT, _INTEGER = 0, 1, 21
@@ -69,7 +69,7 @@ def _parse(key: bytes, body: bytes) -> Iterator[Tag]:
         text = str(int.from_bytes(values[0][1][:8]))
     elif (key in _NAMES or key == b"----") and all(kind == _TEXT for kind, _ in values):
         text = "\0".join(names.decoded(data) for _, data in values)
-    yield Tag(name, text, _SCHEME, _box(key, body))
+    yield Tag(name, text, SCHEME, _box(key, body))
 
 
 def read(file: IO[bytes], info: Info) -> Info:
@@ -137,7 +137,7 @@ def chapters(tags: Iterable[Tag]) -> list[Any]:
 
 def item(tag: Tag) -> bytes:
     """The item that holds a tag, if one can. For a picture, it is a part of the one item."""
-    if tag.scheme in (_SCHEME, CHAPTERS):
+    if tag.scheme in (SCHEME, CHAPTERS):
         return tag.raw
     if isinstance(tag.value, Picture):
         return _data(_IMAGES[tag.value.mime], tag.value.data) if tag.value.mime in _IMAGES else b""
@@ -159,7 +159,7 @@ def item(tag: Tag) -> bytes:
 
 def attach(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:
     """The encoder puts the movie box last, so it can grow without moving the audio."""
-    tags = [tag for tag in names.merged(info.tags, _SCHEME) if tag.scheme != CHAPTERS]
+    tags = [tag for tag in names.merged(info.tags, SCHEME) if tag.scheme != CHAPTERS]
     items = [item(tag) for tag in tags if not isinstance(tag.value, Picture)]
     if pictures := [item(tag) for tag in tags if isinstance(tag.value, Picture)]:
         items.append(_box(b"covr", *pictures))

@@ -50,6 +50,8 @@ def _parse(packet: bytes) -> Iterator[Tag]:
         for _ in range(int.from_bytes(data.read(4), "little")):
             key, _, text = (raw := _field(data, "<")).partition(b"=")
             name = names.common(names.decoded(key))
+            if name == "DESCRIPTION" and b"\0COMMENT=" not in packet.upper():
+                name = "COMMENT"  # as FFmpeg and Xiph's own list use it
             if name == _PICTURE_FIELD:
                 yield Tag(names.PICTURE, _picture(base64.b64decode(text + b"==")))
             elif name == "COVERART":
