@@ -1,4 +1,4 @@
-"""M4A, WebM, WMA, WavPack, AC-3 and more, through the FFmpeg libraries that PyAV brings."""
+"""Reading M4A, WebM, WMA, WavPack, AC-3 and more, through PyAV's FFmpeg."""
 
 import contextlib
 import dataclasses
@@ -6,7 +6,6 @@ import itertools
 import os
 import re
 from collections.abc import Iterator
-from fractions import Fraction
 from typing import IO, Any
 
 import av
@@ -17,9 +16,9 @@ from av.container import InputContainer
 from av.stream import Disposition
 from numpy.typing import NDArray
 
-from . import formats, layouts, metadata, ogg, scan
+from . import formats, metadata, ogg, scan
 from .metadata import mp4, names
-from .stream import Block, Info, Source, Tag, Write, truncation
+from .stream import Block, Info, Source, Tag, truncation
 
 # Formats that hold their own audio. Playlists and the like, which lead elsewhere, are not here.
 _DEMUXERS = (
@@ -34,7 +33,7 @@ _SLACK = 0.25  # seconds by which a whole file may fall short of the length that
 
 
 @contextlib.contextmanager
-def _explained(context: str) -> Iterator[None]:
+def explained(context: str) -> Iterator[None]:
     try:
         yield
     except av.FFmpegError as error:
@@ -53,7 +52,7 @@ def _opened(file: IO[bytes]) -> Iterator[tuple[InputContainer, AudioStream]]:
     kind = scan.kind(file)
     refusal = f"this {kind} file is truncated or damaged" if kind else "not audio that can be read"
     options = _through(file) | {"format_whitelist": _DEMUXERS}
-    with _explained(refusal):
+    with explained(refusal):
         container = av.open("fd:", "r", container_options=options, metadata_errors="replace")
     with container:
         tracks = container.streams.audio
@@ -70,7 +69,7 @@ def _opened(file: IO[bytes]) -> Iterator[tuple[InputContainer, AudioStream]]:
 def reading(file: IO[bytes]) -> Iterator[Source]:
     """Read a file that can seek."""
     notes: list[str] = []
-    with _opened(file) as (container, stream), _explained("its audio cannot be decoded"):
+    with _opened(file) as (container, stream), explained("its audio cannot be decoded"):
         info, known = _describe(container, stream, notes)
         seconds, is_stated = _duration(container, stream)
         track = container.streams.audio.index(stream)
@@ -250,35 +249,3 @@ def _counted(
         yield block
     if done < stated - _SLACK * info.sample_rate and not any("truncated" in n for n in notes):
         notes.append(truncation(done, round(stated)))
-
-
-@contextlib.contextmanager
-def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
-    """Write AAC or ALAC as M4A, to a file that can seek."""
-    rate, bits, done = info.sample_rate, formats.bits(info.subtype), 0
-    word = 16 if bits == 16 else 32
-    layout = "+".join(info.layout or layouts.FLAC[info.channels])
-    failure = f"cannot write {info.channels} channels of {info.subtype} at {rate} Hz as M4A"
-
-    def write(samples: NDArray[Any]) -> None:
-        nonlocal done
-        if len(samples):
-            words = (samples << word - bits).astype(f"int{word}").reshape(1, -1)
-            frame = AudioFrame.from_ndarray(words, f"s{word}", layout)
-            frame.sample_rate, frame.time_base, frame.pts = rate, Fraction(1, rate), done
-            done += len(samples)
-            with _explained(failure):
-                container.mux(stream.encode(frame))
-
-    # With the movie's clock at the sample rate, its edit list states the length exactly.
-    options = {"movie_timescale": str(rate)}
-    with _explained(failure), av.open(file, "w", "ipod", container_options=options) as container:
-        stream: Any = container.add_stream("aac" if info.subtype == "AAC" else "alac", rate)
-        stream.layout = layout
-        stream.format = "fltp" if info.subtype == "AAC" else f"s{word}p"
-        stream.bit_rate = round(info.bitrate or 0)
-        container.set_chapters(mp4.chapters(info.tags))
-        yield write
-        if not done:
-            raise ValueError("M4A cannot hold a recording with no frames")
-        container.mux(stream.encode(None))

@@ -104,6 +104,6 @@ def _encoding(file: IO[bytes], info: Info) -> contextlib.AbstractContextManager[
         return background.writing(sndfile.writing(file, info))
     if not has_ffmpeg():
         raise ValueError(f"writing .m4a needs PyAV: {INSTALL}")
-    from . import ffmpeg
+    from . import m4a
 
-    return background.writing(ffmpeg.writing(file, info))
+    return background.writing(m4a.writing(file, info))

@@ -27,7 +27,8 @@ SIGNATURES = {
         "WebM": rb"\x1a\x45\xdf\xa3.{1,8}\x42\x86\x81\x01",
         "WMA": rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11\xa6\xd9",
         "TTA": rb"TTA1\x01\0.\0[\x08\x10\x18]\0",
-        "WavPack": rb"wvpk...\0.\x04......\0{4}(?!\0{4}).....[\x08-\x0f\x18-\x1f\x88-\x8f\x98-\x9f]",
+        # The first block of a frame, at sample 0, with samples in it.
+        "WavPack": rb"wvpk...\0.\x04.{6}\0{4}(?!\0{4}).{5}[\x08-\x0f\x18-\x1f\x88-\x8f\x98-\x9f]",
     }.items()
 }
 

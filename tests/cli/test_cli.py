@@ -102,6 +102,16 @@ def test_output_is_what_scipy_computes(audio):
     np.testing.assert_allclose(sf.read("out.wav")[0], expected, rtol=0, atol=1e-10)
 
 
+def test_channels_and_sample_rate_say_what_a_preset_is_for():
+    Path("p.txt").write_text("Channel: LFE\nPreamp: -3 dB\n")
+    assert peakeq("convert p.txt p.json --channels 6") == 0
+    assert load_preset("p.json") == [pq.Gain(-3, channels=[3])]
+    assert peakeq("convert odd.txt --band highpass:900,order=1 --sample-rate 44.1k") == 0
+    (band,) = load_preset("odd.txt")
+    expected = scipy.signal.butter(1, 900, "high", fs=44_100, output="sos")
+    np.testing.assert_allclose(band.sos(44_100), expected, rtol=0, atol=1e-12)
+
+
 def test_bands_and_presets_keep_their_order():
     assert peakeq("convert a.txt --band gain:1") == peakeq("convert b.json --band gain:3") == 0
     assert peakeq("convert a.txt c.json --band gain:2 --preset b.json --band gain:4") == 0
@@ -407,7 +417,7 @@ def test_plain_job_imports_nothing_slow():
     code = (
         "import sys; from peakeq._cli import main;"
         "assert main('apply in.wav out.wav --band flattop:900,3,1'.split()) == 0;"
-        "print(*{'scipy', 'matplotlib', 'mpmath', 'tqdm', 'soundfile'} & set(sys.modules))"
+        "print(*{'scipy', 'matplotlib', 'mpmath', 'tqdm', 'soundfile', 'av'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).split() == []
 

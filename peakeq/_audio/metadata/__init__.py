@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 
 from .. import formats, scan
 from ..stream import MAX_METADATA, Info, Tag
-from . import apple, id3, mp4, names, riff, vorbis
+from . import id3, names, riff
 
 
 class _Container(NamedTuple):
@@ -19,39 +19,43 @@ class _Container(NamedTuple):
     attach: Callable[[IO[bytes], Info, IO[bytes]], None]
 
 
-_CONTAINERS = {
-    "AIFF": _Container(apple.read_aiff, apple.aiff_holds, apple.attach_aiff),
-    "CAF": _Container(apple.read_caf, apple.caf_holds, apple.attach_caf),
-    "FLAC": _Container(vorbis.read_flac, vorbis.flac_holds, vorbis.attach_flac),
-    "M4A": _Container(mp4.read, mp4.item, mp4.attach),
-    "MP3": _Container(id3.read_mp3, id3.holds, id3.attach_mp3),
-    "OGG": _Container(vorbis.read_ogg, vorbis.comments, vorbis.attach_ogg),
-    **dict.fromkeys(formats.WAV_FAMILY, _Container(riff.read, riff.holds, riff.attach)),
-}
+def _container(name: str) -> _Container | None:
+    if name in formats.WAV_FAMILY:  # which is quick enough for the other imports to show
+        return _Container(riff.read, riff.holds, riff.attach)
+    from . import apple, mp4, vorbis
+
+    return {
+        "AIFF": _Container(apple.read_aiff, apple.aiff_holds, apple.attach_aiff),
+        "CAF": _Container(apple.read_caf, apple.caf_holds, apple.attach_caf),
+        "FLAC": _Container(vorbis.read_flac, vorbis.flac_holds, vorbis.attach_flac),
+        "M4A": _Container(mp4.read, mp4.item, mp4.attach),
+        "MP3": _Container(id3.read_mp3, id3.holds, id3.attach_mp3),
+        "OGG": _Container(vorbis.read_ogg, vorbis.comments, vorbis.attach_ogg),
+    }.get(name)
 
 
 def read(file: IO[bytes], info: Info, known: Mapping[str, str]) -> Info:
     """`info` with the file's metadata. The tags `known` to its decoder fill in the gaps."""
-    if container := _CONTAINERS.get(scan.kind(file) or info.container):
+    if container := _container(scan.kind(file) or info.container):
         info = container.read(file, info)
     found = {names.common(name): text for name, text in known.items() if text}
     tags = [t._replace(value=found.get(t.name)) if t.value is None else t for t in info.tags]
     present = {tag.name for tag in tags}
     # FFmpeg has names of its own for some of MP4's items, which would then be there twice.
-    if not any(tag.scheme == mp4.SCHEME and tag.name != names.SOFTWARE for tag in tags):
+    if not any(tag.scheme.startswith("MP4") and tag.name != names.SOFTWARE for tag in tags):
         tags += [Tag(name, text) for name, text in found.items() if name not in present]
     return dataclasses.replace(info, tags=tuple(tags))
 
 
 def sort_out(tags: Iterable[Tag], container: str) -> tuple[tuple[Tag, ...], list[str]]:
     """The tags that a container can hold, and the names of those that it cannot."""
-    kept, lost, room = [], [], MAX_METADATA
+    kept, lost, room, form = [], [], MAX_METADATA, _container(container)
     tags = [tag for tag in tags if tag.name not in names.OF_THE_ENCODING]
     if container not in formats.WAV_FAMILY:
         tags = [tag for tag in tags if tag.value != ""]
     for tag in names.with_totals(tags) if container in ("M4A", "MP3", "AIFF") else tags:
         size = len(tag.raw or (tag.value[0] if isinstance(tag.value, tuple) else tag.value or ""))
-        if container in _CONTAINERS and size < room and _CONTAINERS[container].holds(tag):
+        if form and size < room and form.holds(tag):
             kept.append(tag)
             room -= size
         elif tag.name != names.SOFTWARE:
@@ -61,7 +65,7 @@ def sort_out(tags: Iterable[Tag], container: str) -> tuple[tuple[Tag, ...], list
 
 def attach(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:
     """Copy an encoder's file to `target`, with the metadata of `info`."""
-    if info.container in _CONTAINERS:
-        _CONTAINERS[info.container].attach(bare, info, target)
+    if container := _container(info.container):
+        container.attach(bare, info, target)
     else:
         scan.copy(bare, 0, scan.size(bare), target)
