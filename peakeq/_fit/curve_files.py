@@ -58,6 +58,8 @@ def read(path: Path, column: str | int | None = None) -> Loaded:
                 f"{path} has several curves ({', '.join(labels[:8])}): the first was read. "
                 "Name a column to choose"
             )
+    if (title := rows.doubtful_title()) and not _FREQUENCY.search(title):
+        doubts.append(f"{path}: {title[:60]!r} is not a row of numbers, and was taken for a title")
     if (runs := _runs(freqs)) > 1:
         doubts.append(f"{path} has {runs} curves, one below another: they were merged into one")
     return Loaded(curve, doubts, chosen)

@@ -13,7 +13,8 @@ _SEPARATORS = ("\t", ";", "|", ", ", " ", ",")  # in the order that settles a ti
 _COMMENT = re.compile(r"""\s*["']?(?:[*#%!]|//|;(?![-+;\s]*\d[^A-Za-z]*$)|'(?![-+]?\d))""")
 _REMARK = re.compile(r"\s(?:#|//).*")
 _BLANK = ' \t,;|"'  # all that an empty row of a spreadsheet holds
-_DASHES = str.maketrans("−–‑", "---")
+# Typeset minus signs, and the full-width forms of East Asian keyboards.
+_PLAIN = str.maketrans("−–‑", "---") | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _NUMBER = re.compile(
     r"([-+]?(?:\d+(?:[.,'’\s]\d{3})*(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?|[-+]?(?:nan|inf|infinity))"
     r"\s*(k|khz|hz|db|dbr|dbfs|db ?spl|deg|°)?",
@@ -38,6 +39,16 @@ class Table(NamedTuple):
                 cells = _cells(line, separator)
                 yield cells
                 yield [cell for cell in cells if cell]
+
+    def doubtful_title(self) -> str | None:
+        """The line just above the rows, if it may as well be a damaged row."""
+        if not self.above or _COMMENT.match(line := self.above[-1]):
+            return None
+        cells = _cells(line, self.separator)
+        numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
+        if self.separator == " " and cells[:1] != numbers[:1]:  # as in "HD 600"
+            numbers = [cell for cell in numbers if not cell.isdigit()]
+        return line.strip() if numbers and len(cells) == len(self.rows[0]) else None
 
     def decimal_mark(self, columns: Iterable[int]) -> str:
         """Judged from the first of these columns that shows it."""
@@ -88,7 +99,7 @@ def _number(cell: str, mark: str, place: str) -> float:
 
 def parse(content: str) -> Table:
     """A row is a line of at least two numbers. Titles and comments are passed over."""
-    lines = content.translate(_DASHES).split("\n")
+    lines = content.translate(_PLAIN).split("\n")
     live = [i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not _COMMENT.match(line)]
     sample = [lines[i] for i in live[:: 1 + len(live) // _SAMPLE]]
     separator = max(_SEPARATORS, key=lambda each: _score(sample, each))

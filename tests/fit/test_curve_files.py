@@ -49,6 +49,8 @@ FORMS = {
     "units in the cells": rows("{} Hz\t{} dB"),
     "thousands": rows("{:,.2f}\t{}"),
     "typeset minus": rows("{} {}").replace("-", "−"),
+    "full width": rows("{},{}").replace("20.5", "２０．５"),
+    "title of two words": "HD 600\n" + rows("{} {}"),
     "remarks": "# left\n; 3 4\n" + rows("{} {} # ok") + "// end\n",
     "backwards": "".join(rows("{},{}").splitlines(keepends=True)[::-1]),
     "a row at 0 Hz": "0,-inf\n" + rows("{},{}"),
@@ -99,10 +101,11 @@ def test_curves_side_by_side_have_their_own_frequencies(load):
         ("Hz,Left,Right\n" + rows("{},{},{}"), r"several curves \('Left', 'Right'\): the first"),
         (rows("{0} {1} {1:.0f}"), r"several curves \(column 1, column 2\)"),
         (rows("{0} {1} {2} {2}"), "several curves"),
+        ("Hz,dB\n10,#N/A\n" + rows("{},{}"), "'10,#N/A' is not a row.*taken for a title"),
         (rows("{} {}") * 2, "2 curves, one below another"),
     ],
 )
-def test_a_choice_among_curves_is_stated(load, content, doubt):
+def test_a_choice_is_stated(load, content, doubt):
     with pytest.warns(UserWarning, match=doubt):
         assert load(content) == [FREQS, GAINS]
 
