@@ -1,6 +1,7 @@
 """Choosing the bands: which to add to a fit, and which to exchange for a better one."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,9 @@ from .solver import Bounds, Fit, Points, refine
 
 _CANDIDATES = 4
 _TRIAL_STEPS, _WINNER_STEPS, _FINAL_STEPS = 4, 3, 12
-_EXCHANGES = 3
+_ROUNDS, _FEW, _VERY_FEW = 3, 12, 8
+_BROAD_Q = 1.5
+_CLOSE_DB = 0.004  # a miss that is not worth another move
 _ALIKE = 0.7  # entries that correlate more than this would end as the same band
 _FIRST_GAIN_DB = 3.0
 _RIDGE = 0.006
@@ -23,6 +26,7 @@ class Search:
 
     def __init__(self, points: Points, bounds: Bounds) -> None:
         self._points, self._bounds = points, bounds
+        self._level_is_free = bounds.level[0] < bounds.level[1]
         self._basis = model.powers(points.x)
         entries = _entries(model.BELL, bounds.bell)
         if bounds.shelf is not None:
@@ -34,8 +38,7 @@ class Search:
 
     def start(self) -> Fit:
         """The best level, with no band."""
-        level = float(np.average(self._points.target, weights=self._points.weight**2))
-        fit = Fit(np.empty(0), np.empty((0, 3)), level)
+        fit = self._levelled(np.empty(0), np.empty((0, 3)))
         return refine([fit], self._points, self._bounds, 0.0, _FINAL_STEPS)[0]
 
     def grown(self, fit: Fit) -> Fit:
@@ -53,22 +56,86 @@ class Search:
         return self._best(fits, _ridge(fit))
 
     def exchanged(self, fit: Fit) -> Fit:
-        """With as many bands, after trying others in place of those that do least."""
-        for _ in range(_EXCHANGES if len(fit.kinds) else 0):
-            other = self.shrunk(self.grown(fit), keep_last=True)
-            if other.miss >= 0.99 * fit.miss:
+        """With as many bands, after trying others in their places until no move helps.
+
+        Bands are added greedily, so early broad bells tend to stand in for a shelf, and no small
+        step gets them out of it. That matters less the more bands there are.
+        """
+        moves: list[Callable[[Fit], Fit]] = [self._swapped]
+        if len(fit.kinds) <= _FEW:
+            moves.insert(0, self._rebuilt)
+        if len(fit.kinds) <= _VERY_FEW:
+            moves += [self._shelved, self._rebuilt_further, self._restarted]
+        if self._cancelling(fit).any():  # its miss is not one that it could keep
+            fit = self.finished(fit, self._points)
+        idle = 0
+        for move in moves * _ROUNDS:
+            if idle == len(moves) or not len(fit.kinds) or fit.miss < _CLOSE_DB:
                 break
-            fit = other
+            idle += 1
+            if (other := move(fit)) is fit or other.miss > 1.6 * fit.miss:
+                continue
+            [other] = refine([other], self._points, self._bounds, _ridge(other), _FINAL_STEPS)
+            if other.miss < fit.miss and not self._cancelling(other).any():
+                fit, idle = other, 0 if other.miss < 0.95 * fit.miss else idle
         return fit
+
+    def _swapped(self, fit: Fit) -> Fit:
+        """With a new band in place of the one that does least."""
+        return self.shrunk(self.grown(fit), keep_last=True)
+
+    def _shelved(self, fit: Fit) -> Fit:
+        """With one broad bell turned into a shelf, whose slope is at either of the bell's edges."""
+        if self._bounds.shelf is None:
+            return fit
+        fits = []
+        for i in np.flatnonzero((fit.kinds == model.BELL) & (fit.knobs[:, 2] < math.log(_BROAD_Q))):
+            x, gain, log_q = fit.knobs[i]
+            for kind in (model.LOW_SHELF, model.HIGH_SHELF):
+                kinds, knobs = fit.kinds.copy(), fit.knobs.copy()
+                edge = x + kind * math.asinh(math.exp(-log_q) / 2)
+                kinds[i], knobs[i] = kind, (edge, gain, math.log(0.7))
+                fits.append(self._levelled(kinds, knobs))
+        return self._best(fits, _ridge(fit)) if fits else fit
+
+    def _rebuilt(self, fit: Fit, shelves: int = 1, below_q: float = _BROAD_Q) -> Fit:
+        """With the broad bands chosen afresh, beginning with shelves."""
+        kept = (fit.kinds == model.BELL) & (fit.knobs[:, 2] > math.log(below_q))
+        if kept.all():
+            return fit
+        other = self._levelled(fit.kinds[kept], fit.knobs[kept])._replace(miss=fit.miss)
+        for added in range(np.count_nonzero(~kept)):
+            shelf = added < shelves and self._bounds.shelf is not None
+            allowed = self._kinds != model.BELL if shelf else None
+            other = self._best(self._candidates(other, _CANDIDATES - 1, allowed), _ridge(fit))
+        return other
+
+    def _rebuilt_further(self, fit: Fit) -> Fit:
+        return self._rebuilt(fit, 2, 2.3 * _BROAD_Q)
+
+    def _restarted(self, fit: Fit) -> Fit:
+        """From nothing and with bells first, if a resonant shelf may stand in for some."""
+        if not (fit.knobs[fit.kinds != model.BELL, 2] > 0).any():
+            return fit
+        other = self.start()
+        for left in range(len(fit.kinds), 0, -1):
+            allowed = self._kinds == model.BELL if left > 2 else None
+            other = self._best(self._candidates(other, _CANDIDATES - 1, allowed), _ridge(other))
+        return other
+
+    def _levelled(self, kinds: Floats, knobs: Floats) -> Fit:
+        misses = self._points.target - model.gains(kinds, knobs, self._basis).sum(axis=0)
+        level = np.clip(np.average(misses, weights=self._points.weight**2), *self._bounds.level)
+        return Fit(kinds, knobs, float(level))
 
     def finished(self, fit: Fit, points: Points) -> Fit:
         """Refined to the end on finer points, with any bands that cancel made smaller."""
         ridge = np.full(len(fit.kinds), _ridge(fit))
-        for _ in range(8):
+        for _ in range(24):
             [fit] = refine([fit], points, self._bounds, ridge, _FINAL_STEPS)
             if not (cancelling := self._cancelling(fit)).any():
                 break
-            ridge[cancelling] *= 1.6
+            ridge[cancelling] = np.maximum(1.6 * ridge[cancelling], _RIDGE)
         return fit
 
     def _best(self, fits: list[Fit], ridge: float) -> Fit:
@@ -93,14 +160,17 @@ class Search:
         """The residuals, their rates, the Jacobian (a row a knob) and the inverse Hessian."""
         total, slopes = model.total_and_slopes(fit.kinds[None], fit.knobs[None], self._basis)
         residuals, rates = self._points.residuals(total[0] + fit.level)
-        jacobian = np.vstack([slopes.reshape(-1, len(rates)) * rates, rates])
+        jacobian = np.vstack([slopes.reshape(-1, len(rates)) * rates, rates * self._level_is_free])
         cost = residuals @ residuals + 1e-9
         stiff = np.append(
             np.tile([0.1 * cost, _ridge(fit) ** 2, 0.03 * cost], len(fit.kinds)), 1e-9
         )
-        return residuals, rates, jacobian, np.linalg.inv(jacobian @ jacobian.T + np.diag(stiff))
+        inverse = np.linalg.inv(jacobian @ jacobian.T + np.diag(stiff))
+        return residuals, rates, jacobian, inverse.astype(np.float64, copy=False)
 
-    def _candidates(self, fit: Fit, count: int) -> list[Fit]:
+    def _candidates(
+        self, fit: Fit, count: int, allowed: NDArray[np.bool_] | None = None
+    ) -> list[Fit]:
         """The fit with each of the entries that best explain what its own bands cannot reach."""
         residuals, rates, jacobian, inverse = self._linearised(fit)
         overlap = self._shapes @ (jacobian * rates).T
@@ -110,6 +180,8 @@ class Search:
         pull = absorbed @ (jacobian @ residuals) - self._shapes @ (residuals * rates)
         gains = np.clip(pull / norms, *self._bounds.bell[:, 1])
         scores = gains * (2 * pull - gains * norms)
+        if allowed is not None:
+            scores[~allowed] = -np.inf
         candidates = []
         for _ in range(count):
             best = int(scores.argmax())
