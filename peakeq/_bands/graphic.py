@@ -16,7 +16,7 @@ _KNOBS = tuple(f"bell_{index}_db" for index in range(max(graphic.LAYOUTS)))
 
 @dataclass(frozen=True, repr=False)
 class Graphic(Band):
-    """A graphic equalizer whose curve passes through its sliders.
+    """A graphic equalizer of 10 or 31 sliders, whose curve passes through them.
 
     `gains_db` holds 10 octave sliders or 31 third-octave ones, from the lowest up, each within
     ±24 dB. The curve keeps its shape at any sample rate, and ends at Nyquist: the first slider at

@@ -11,10 +11,10 @@ from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from .. import __version__, _core
-from . import apply, convert, demo, messages, plot
+from . import apply, convert, demo, fit, messages, plot
 from .options import UsageError
 
-_COMMANDS = {"apply": apply, "plot": plot, "convert": convert, "demo": demo}
+_COMMANDS = {"apply": apply, "plot": plot, "convert": convert, "fit": fit, "demo": demo}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -49,7 +49,8 @@ def fit(
         tolerance_db = _checks.positive("tolerance_db", tolerance_db, " dB")
     result = follow(curve, sample_rate, limits, tolerance_db)
     if tolerance_db is not None and result.error_db > tolerance_db:
-        warnings.warn(shortfall(result, limits, tolerance_db), stacklevel=2)
+        used = len(result.bands) - 1
+        warnings.warn(shortfall(used, result.error_db, limits, tolerance_db), stacklevel=2)
     return result.bands
 
 

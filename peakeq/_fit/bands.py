@@ -17,6 +17,7 @@ from .solver import Bounds, Fit, Points
 TOP = 0.49  # of the sample rate: the cookbook's bands shrink to nothing at 0.5
 _TYPES = {model.BELL: Peak, model.LOW_SHELF: LowShelf, model.HIGH_SHELF: HighShelf}
 _SHELF_Q = (0.3, 2.0)  # a steeper shelf is a resonance, and a gentler one a tilt
+_MONOTONIC_Q = 0.707
 _NARROWEST_Q = 100.0
 _SHELVES_TURN = 1000.0  # Hz: shelves are low below this, and high above it
 _LEEWAY_DB = 3.0  # how far the response may pass the curve's extremes outside the range
@@ -33,16 +34,22 @@ class Limits(NamedTuple):
     shelves: bool = True
 
 
+class Anchor(NamedTuple):
+    """Ties a fit to 0 dB: it has no level of its own, and follows all of its curve."""
+
+    weights: Curve  # how much each frequency counts, as a factor
+    ceiling_db: float  # which the response never passes
+
+
 class Result(NamedTuple):
     bands: list[Band]  # a Gain first
     error_db: float
 
 
-def shortfall(result: Result, limits: Limits, tolerance_db: float) -> str:
-    used = len(result.bands) - 1
+def shortfall(used: int, error_db: float, limits: Limits, tolerance_db: float) -> str:
     cause = "allow more bands" if used == limits.bands else "more do not help within these limits"
     return (
-        f"the error is {result.error_db:.3g} dB RMS with {used} band{'s' * (used != 1)}, "
+        f"the error is {error_db:.3g} dB RMS with {used} band{'s' * (used != 1)}, "
         f"above the tolerance of {tolerance_db:g} dB: {cause}"
     )
 
@@ -103,6 +110,7 @@ def follow(
     tolerance_db: float | None = None,
     *,
     worst_case: bool = False,
+    anchor: Anchor | None = None,
 ) -> Result:
     """The fewest bands that follow the curve within `tolerance_db`, or else the best allowed.
 
@@ -110,12 +118,19 @@ def follow(
     the error is the largest miss in place of the RMS.
     """
     axis, ends = model.Axis(sample_rate), span(curve, sample_rate, limits.freq_range)
-    bounds = _bounds(axis.x(ends), limits)
+    bounds = _bounds(axis.x(ends), limits, anchor)
+    if anchor:
+        ends = span(curve, sample_rate, (0, math.inf))
     step = min(0.35 / np.clip(limits.q_range[1], 9, 48), np.ptp(axis.x(ends)) / 64)
     freqs = _nodes(curve, axis, ends, step / 4 if worst_case else 1.5 * step)
     x, target, share = axis.x(freqs), curve.at(freqs), shares(freqs)
+    if anchor:
+        share *= anchor.weights.at(freqs)
+        share /= share.sum()
     slack = 0.6 * tolerance_db if worst_case and tolerance_db else math.inf
     coarse, fine = (_points(x, target, share, each, slack) for each in (step, step / 4))
+    if anchor:
+        coarse, fine = (_capped(each, anchor.ceiling_db) for each in (coarse, fine))
 
     search, goal = Search(coarse, bounds), tolerance_db or _EXACT_DB
     decimals = 2 if goal >= 0.05 or tolerance_db is None else 6
@@ -126,7 +141,9 @@ def follow(
         return float(abs(misses[share > 0]).max() if worst_case else math.sqrt(share @ misses**2))
 
     def result(fit: Fit) -> Result:
-        bands = _as_bands(search.finished(fit, fine), axis, limits, decimals)
+        bands = _as_bands(search.finished(fit, fine), axis, limits, decimals, turn=not anchor)
+        if anchor:
+            bands = _lowered(bands, axis, anchor.ceiling_db)
         return Result(bands, error(_as_fit(bands, axis), x, target, share))
 
     def if_enough(fit: Fit) -> Result | None:
@@ -148,14 +165,15 @@ def follow(
     return best
 
 
-def _bounds(ends: Floats, limits: Limits) -> Bounds:
+def _bounds(ends: Floats, limits: Limits, anchor: Anchor | None) -> Bounds:
     low, high = limits.q_range
 
     def box(q_range: tuple[float, float]) -> Floats:
         return np.column_stack([ends, limits.gain_range, np.log(np.clip(q_range, low, high))])
 
-    shelf = box(_SHELF_Q) if limits.shelves and low <= _SHELF_Q[1] else None
-    return Bounds(box((low, _NARROWEST_Q)), shelf, (-math.inf, math.inf))
+    steepest = _MONOTONIC_Q if anchor else _SHELF_Q[1]  # under a ceiling, a cut must not boost
+    shelf = box((_SHELF_Q[0], steepest)) if limits.shelves and low <= steepest else None
+    return Bounds(box((low, _NARROWEST_Q)), shelf, (0, 0) if anchor else (-math.inf, math.inf))
 
 
 def _nodes(curve: Curve, axis: model.Axis, ends: Floats, widest: float) -> Floats:
@@ -181,8 +199,31 @@ def _points(x: Floats, target: Floats, share: Floats, step: float, slack: float)
     return Points(*np.hstack([inside, outside]))
 
 
-def _as_bands(fit: Fit, axis: model.Axis, limits: Limits, decimals: int) -> list[Band]:
-    """In order of frequency, with short numbers, and with each shelf facing its own end."""
+def _capped(points: Points, ceiling_db: float) -> Points:
+    return points._replace(ceiling=np.minimum(points.ceiling, ceiling_db))
+
+
+def _lowered(bands: list[Any], axis: model.Axis, ceiling_db: float) -> list[Band]:
+    """The solver's ceiling gives a little. The boosts that press on it shrink until it holds."""
+    if len(bands) == 1:
+        return bands
+    kinds, knobs = _as_fit(bands, axis)[:2]
+    centres, gains = knobs[:, 0], knobs[:, 1]
+    near = centres[:, None] + np.linspace(-2, 2, 401) * np.exp(-knobs[:, 2:])
+    basis = model.powers(np.append(near, np.linspace(centres.min() - 8, centres.max() + 8, 2000)))
+    while (gains > 0).any():
+        each = model.gains(kinds, knobs, basis)
+        worst = each[:, each.sum(axis=0).argmax()]
+        if (excess := worst.sum() - ceiling_db) < 1e-6:
+            break
+        band = np.where(gains > 0, worst, -np.inf).argmax()
+        gains[band] = max(round(gains[band] - max(excess / 2, 0.01), 2), 0)
+    kept = (band._replace({"gain_db": g}) for band, g in zip(bands[1:], gains, strict=True) if g)
+    return [bands[0], *kept]
+
+
+def _as_bands(fit: Fit, axis: model.Axis, limits: Limits, decimals: int, turn: bool) -> list[Band]:
+    """In order of frequency, with short numbers. With `turn`, each shelf faces its own end."""
     level, bands = fit.level, []
     for i in np.argsort(fit.knobs[:, 0], kind="stable"):
         kind, (x, gain, log_q) = fit.kinds[i], fit.knobs[i]
@@ -190,7 +231,8 @@ def _as_bands(fit: Fit, axis: model.Axis, limits: Limits, decimals: int) -> list
         gain = np.clip(round(gain, decimals), *limits.gain_range)
         q = np.clip(round(math.exp(log_q), decimals + 1), *limits.q_range)
         if (
-            kind * (freq - _SHELVES_TURN) > 0
+            turn
+            and kind * (freq - _SHELVES_TURN) > 0
             and limits.gain_range[0] <= -gain <= limits.gain_range[1]
         ):
             kind, gain, level = -kind, -gain, level + gain  # the same response

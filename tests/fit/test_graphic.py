@@ -121,7 +121,7 @@ def test_plot_passes_through_the_sliders():
     from matplotlib.figure import Figure
 
     axes = pq.plot([pq.Graphic(SMILE)], 48_000, ax=Figure().subplots())
-    freqs, gains = axes.lines[-1].get_data()
+    freqs, gains = max((line.get_data() for line in axes.lines), key=lambda data: len(data[0]))
     np.testing.assert_allclose(np.interp(CENTRES[10], freqs, gains), SMILE, atol=0.1)
 
 
