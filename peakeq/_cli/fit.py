@@ -31,6 +31,8 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         figure = stack.enter_context(picture(args.plot)) if args.plot else None
         measured = read_side(args.measured, args.column, "--column")
+        if str(args.column).lower() == "equalization":
+            messages.warn("that column is already a correction, so these bands will undo it")
         target = None
         if args.target is not None:
             target = read_side(args.target, args.target_column, "--target-column")

@@ -132,6 +132,11 @@ def test_the_column_that_was_read_is_stated_and_can_be_chosen(fitted):
     assert np.std(gain_db(bands, FREQS) - columns[:, 2]) < 0.4
 
 
+def test_a_correction_given_as_the_measurement_is_pointed_out(fitted):
+    Path("m.csv").write_text("frequency,raw,equalization\n20,1.0,-1.0\n20000,-1.0,1.0\n")
+    assert "already a correction" in fitted("m.csv --column equalization --bands 1")[2]
+
+
 def test_plot_shows_all_four_curves(fitted, monkeypatch):
     from matplotlib.figure import Figure
 
