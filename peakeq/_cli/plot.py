@@ -1,12 +1,13 @@
 """`peakeq plot`: a picture of the curve."""
 
 import argparse
-import os
 from collections.abc import Sequence
 
 from .._bands import Band, Bode, Dynamic, Shaping
-from .._files.atomic import replacing
+from .._plotting import plot
+from .._plotting.axes import add_panels, figure_size
 from . import messages, options
+from .pictures import picture
 
 SUMMARY = "draw the curve of bands and presets"
 
@@ -45,24 +46,10 @@ def draw(
     channels: int | None = None,
     analog: bool = False,
 ) -> None:
-    try:
-        from matplotlib import pyplot
-        from matplotlib.backend_bases import FigureCanvasBase
-    except ImportError:
-        raise ImportError("plots need matplotlib: pip install matplotlib") from None
-    from .._plotting import plot
-
-    kind = os.path.splitext(name)[1][1:].lower()
-    if kind not in FigureCanvasBase.get_supported_filetypes().keys() - {"pgf"}:  # that needs TeX
-        raise ValueError(f"{name}: the name of a picture must end in .png, .svg or .pdf")
-    pyplot.switch_backend("agg")
-    plot(subject, sample_rate, phase=phase, channels=channels, analog=analog)
-    figure = pyplot.gcf()
-    try:
-        with replacing(name) as temporary:
-            figure.savefig(temporary, format=kind, dpi=150)
-    finally:
-        pyplot.close(figure)
+    panels = 2 if isinstance(subject, Shaping) else 1
+    with picture(name, figure_size(panels)) as figure:
+        axes = add_panels(figure, panels)
+        plot(subject, sample_rate, axes, phase=phase, channels=channels, analog=analog)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -11,8 +11,17 @@ from .._design.biquad import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MAX_DETAIL = 8000  # points spent on resonances
+
+
+def figure_size(panels: int) -> tuple[float, float]:
+    return 5 + 4 * panels, 4.8
+
+
+def add_panels(figure: "Figure", panels: int) -> list["Axes"]:
+    return list(figure.subplots(1, panels, width_ratios=(3, 2)[:panels], squeeze=False)[0])
 
 
 def axes_for(given: Any, panels: int) -> list["Axes"]:
@@ -23,8 +32,7 @@ def axes_for(given: Any, panels: int) -> list["Axes"]:
     if given is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(5 + 4 * panels, 4.8), layout="constrained")
-        given = figure.subplots(1, panels, width_ratios=(3, 2)[:panels])
+        return add_panels(pyplot.figure(figsize=figure_size(panels), layout="constrained"), panels)
     axes = list(given) if isinstance(given, Iterable) else [given]
     if not 1 <= len(axes) <= panels or not all(isinstance(each, Axes) for each in axes):
         raise TypeError(f"ax must be matplotlib Axes, or for a Shaping a pair, not {given!r}")

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from .. import _checks
 from .._bands import TYPES, Band, Shaping, listed_types
+from . import tree
 
 VERSION = 1
 # Checking a shaping takes up to 0.2 s, or 2 s for one that is given as polynomials.
@@ -57,23 +58,11 @@ def _written(value: object) -> Any:
 
 
 def loads(content: str) -> list[Band]:
-    try:
-        document = json.loads(content, object_pairs_hook=_object, parse_constant=_refuse_constant)
+    with tree.reading_json():
+        document = json.loads(
+            content, object_pairs_hook=tree.unique, parse_constant=_refuse_constant
+        )
         return _read_bands(_entries(document))
-    except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, column {error.colno}"
-        raise ValueError(f"{where}: this is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise ValueError("the JSON is nested too deeply to be a preset") from None
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    result = {}
-    for key, value in pairs:
-        if key in result:
-            raise ValueError(f"the key {key!r} is given twice in one object")
-        result[key] = value
-    return result
 
 
 def _refuse_constant(name: str) -> NoReturn:
