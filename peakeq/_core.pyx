@@ -4,8 +4,6 @@ import importlib.util
 import os
 import warnings
 
-import numpy as np
-
 cimport cython
 cimport numpy as cnp
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
@@ -15,8 +13,9 @@ from libc.string cimport memcpy, memset
 
 from peakeq._kernels cimport job as kinds
 from peakeq._kernels.job cimport (
-    BLOCK, BODE, CASCADE, FLOAT32, FLOAT64, INT16, INT32, MAX_JUNCTIONS, MAX_STRIPS, PARAMETERS,
-    PITCH, Biquad, Job, Kernel, Signal, Step,
+    BLOCK, BODE, CASCADE, CHUNK, EASES, FLOAT32, FLOAT64, INT16, INT32, MAX_JUNCTIONS, MAX_STRIPS,
+    PITCH, VALUES, Biquad, Detector, Ease, Job, Kernel, Knob, KnobLaw, Operation, Past,
+    SectionLaw, Signal, Source, Span, Step,
 )
 
 cnp.import_array()
@@ -93,6 +92,9 @@ cdef double* cache_aligned(void* memory) noexcept:
 
 
 include "_binding/arrays.pxi"
-include "_binding/unit.pxi"
+include "_binding/law.pxi"
+include "_binding/design.pxi"
+include "_binding/ease.pxi"
+include "_binding/filter.pxi"
 include "_binding/stream.pxi"
 include "_binding/one_shot.pxi"

@@ -65,20 +65,27 @@ def assert_close(actual, expected, tolerance=1e-9):
     assert np.abs(actual - expected).max(initial=0) <= tolerance * np.abs(expected).max(initial=0)
 
 
-def click_db(y):
+def click_db(y, rate=RATE):
     """The largest output above 4 kHz, once the start has died away, relative to a unit tone."""
-    sos = scipy.signal.butter(16, 4000, "highpass", fs=RATE, output="sos")
+    sos = scipy.signal.butter(16, 4000, "highpass", fs=rate, output="sos")
     return db(scipy.signal.sosfilt(sos, y)[..., 8000:]).max()
 
 
-def state_variable_filter(x, g, k, high, band, low, state=(0.0, 0.0)):
-    """The textbook trapezoidal state-variable filter, with a value of each for every frame."""
+def state_variable_filter(x, g, k, high, band, low, state=(0.0, 0.0), sheds=False):
+    """The textbook trapezoidal state-variable filter, with a value of each for every frame.
+
+    With `sheds`, a rising k scales the band integrator, and the low one's distance from the input.
+    """
     y = np.empty(len(x))
     s1, s2 = state
     columns = np.broadcast_arrays(x, g, k, high, band, low)
+    before = columns[2][0]
     for t, (u, g, k, high, band, low) in enumerate(
         zip(*map(np.ndarray.tolist, columns), strict=True)
     ):
+        if sheds and k > before:
+            s1, s2 = s1 * before / k, u + (s2 - u) * before / k
+        before = k
         v1 = (s1 + g * (u - s2)) / (1 + g * (g + k))
         v2 = s2 + g * v1
         s1, s2 = 2 * v1 - s1, 2 * v2 - s2

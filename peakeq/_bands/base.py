@@ -59,6 +59,12 @@ class Band:
     # This is no part of its value.
     _only_at: ClassVar[float | None] = None
 
+    # Whether its integrators hold about q times what it puts out, as a bell's do. Those of a shelf
+    # or a pass are its output, so it has nothing to let out when it widens.
+    _hides_its_store: ClassVar[bool] = True
+    # For the knobs that move its poles along the spectrum, the nepers for each unit of the knob.
+    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0}
+
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith(f"{__package__}.") and not cls.__name__.startswith("_"):
             TYPES[cls.__name__] = cls
@@ -206,6 +212,10 @@ class Band:
         """The design. Of the band itself, it may read only what `_family` holds."""
         raise TypeError("Band is a base class: use one of its types, such as Peak")
 
+    def _pace(self, knobs: Knobs, sample_rate: float) -> Mapping[str, tuple[Value, Value]]:
+        """For knobs that may outlast a glide: the fewest frames to fall, and to rise, by a unit."""
+        return {}
+
     def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
         """The other knobs that have to follow when these move, as `q` does for fixed `octaves`."""
         return {}
@@ -217,11 +227,14 @@ class Band:
     def _stable_rows(self, sample_rate: float) -> Sequence[Row]:
         rows = self._rows(sample_rate)
         if not all(map(biquad.is_stable, rows)):
-            raise ValueError(
-                f"{self!r} rounds to an unstable filter at {sample_rate:g} Hz: "
-                "move it away from 0 Hz and Nyquist, or give it a less extreme width"
-            )
+            raise ValueError(self._why_unstable(sample_rate))
         return rows
+
+    def _why_unstable(self, sample_rate: float) -> str:
+        return (
+            f"{self!r} rounds to an unstable filter at {sample_rate:g} Hz: "
+            "move it away from 0 Hz and Nyquist, or give it a less extreme width"
+        )
 
     def sos(self, sample_rate: float) -> Floats:
         """The band at `sample_rate` (Hz) as (n, 6) sections, as `scipy.signal` takes them."""

@@ -7,9 +7,11 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .._design.biquad import Row, response
-from .base import Band
+from .._design.biquad import Floats, Row, Value, response
+from .base import Band, Knobs
 from .shaping import Shaping
+
+_NO_RANGE_DB = 1e-6  # as an all-pass Ts has. Its gain then does not tell its rv
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,8 +67,28 @@ class Bode(Band):
 
     def _family(self, sample_rate: float) -> Hashable:
         """No glide may cross the gains at which the band is unstable."""
-        unstable = self.shaping._unstable
-        return self.shaping, unstable and sum(high < self._rv() for _, high in unstable)
+        shaping, unstable = self.shaping, self.shaping._unstable
+        if shaping.range_db < _NO_RANGE_DB:
+            return shaping, self._rv()
+        return shaping, sum(high < self._rv() for _, high in unstable) if unstable else 0
+
+    @staticmethod
+    @functools.lru_cache(maxsize=256)
+    def _junctions(shaping: Shaping, sample_rate: float) -> tuple[Sequence[Floats], float]:
+        """The scattering matrices of the chain, and its t0."""
+        from .._design.wave_digital.junctions import digitise
+
+        return digitise(shaping._ts, shaping._placement(sample_rate).delays()[0])
+
+    def _multiplier(self, knobs: Knobs, sample_rate: float) -> Value:
+        """m = (rv + t0)/(1 + rv·t0). With rv = (G − 1/h)/(1 − G/h), that is (G + β)/(βG + 1)."""
+        _, t0 = self._junctions(self.shaping, sample_rate)
+        if self.shaping.range_db < _NO_RANGE_DB:
+            rv = self._rv()
+            return 1 / t0 if rv == math.inf else (rv + t0) / (1 + rv * t0)
+        floor, G = 10 ** (-self.shaping.range_db / 20), 10 ** (knobs["gain_db"] / 20)
+        beta = (t0 - floor) / (1 - t0 * floor)
+        return (G + beta) / (beta * G + 1)
 
     def _prewarped_range(self, sample_rate: float) -> tuple[float, float]:
         """The edges, as tan(π f / fs). Those of polynomials are where Ts is half as deep in dB."""
@@ -74,7 +96,7 @@ class Bode(Band):
         if self.shaping._edges():
             return placement.low, placement.high
         edges = np.geomspace(1e-5, 1e3, 2000)
-        sos = np.array(_fixed_rows(self.shaping, 0.0, sample_rate))
+        sos: Floats = np.array(_fixed_rows(self.shaping, 0.0, sample_rate))
         depth = -np.log(abs(response(sos, np.arctan(edges), math.pi)))
         first, last = np.flatnonzero(depth >= depth.max() / 2 - 1e-12)[[0, -1]]
         return float(edges[first]) if first else 0.0, float(np.append(edges, math.inf)[last + 1])

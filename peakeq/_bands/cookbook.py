@@ -1,8 +1,9 @@
 """The bands of Robert Bristow-Johnson's Audio EQ Cookbook."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
 
 from .. import _checks
 from .._design import biquad
@@ -11,6 +12,7 @@ from .base import Knobs
 from .tuned import _Resonant, _Tuned
 
 _BUTTERWORTH_Q = 0.5 / math.sin(math.pi / 4)
+_SHELF_TRAVEL = math.log(10) / 80  # a shelf's poles lie √A from its frequency
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +43,7 @@ class _Shelf(_Tuned):
     slope: float | None = None
 
     _alternatives = ("q", "slope")
+    _hides_its_store = False
 
     def _complete(self, has_alternative: bool) -> None:
         if not has_alternative:
@@ -70,12 +73,16 @@ class LowShelf(_Shelf):
     the steepest that does not overshoot.
     """
 
+    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0, "gain_db": -_SHELF_TRAVEL}
+
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.low_shelf(knobs["gain_db"], knobs["q"])]
 
 
 class HighShelf(_Shelf):
     """A shelf of `gain_db` (dB) above `freq` (Hz). `q` and `slope` are as for `LowShelf`."""
+
+    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0, "gain_db": _SHELF_TRAVEL}
 
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.mirrored(biquad.low_shelf(knobs["gain_db"], knobs["q"]))]
@@ -89,6 +96,7 @@ class _Pass(_Resonant):
     octaves: float | None = None
 
     _needs_alternative = False
+    _hides_its_store = False
 
     def _complete(self, has_alternative: bool) -> None:
         kind = type(self).__name__

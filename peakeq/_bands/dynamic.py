@@ -56,6 +56,7 @@ class Dynamic(Band):
     below: bool = False
     link: bool = True
     sidechain: bool = False
+    mapping: Any = field(default="bilinear", init=False)
     channels: Any = field(default=None, init=False)
 
     def _complete(self, has_alternative: bool) -> None:
@@ -63,6 +64,7 @@ class Dynamic(Band):
         if not isinstance(band, Peak | FlatTop | LowShelf | HighShelf | Bode | Gain):
             raise ValueError(f"Dynamic needs a Peak, FlatTop, shelf, Bode or Gain, not {band!r}")
         self._set("channels", band.channels)
+        self._set("mapping", band.mapping)
         for name, limits in _LIMITS.items():
             self._set(name, _checks.number(f"Dynamic {name}", getattr(self, name), *limits))
         for name in _SWITCHES:

@@ -1,7 +1,7 @@
 """The bases of the bands that are an analog prototype, moved to a frequency."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -32,6 +32,16 @@ class _Tuned(Band):
 
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
         return MAPPINGS[self.mapping](self._prototype(knobs), knobs["freq"], sample_rate)
+
+    def _pace(self, knobs: Knobs, sample_rate: float) -> Mapping[str, tuple[Value, Value]]:
+        """A bell needs a period to shed its store as it widens. A shelf or a pass that narrows
+        faster than it can ring up, in q/π periods, beats with the tones beside its resonance."""
+        if "q" not in knobs:
+            return {}
+        period = sample_rate / knobs["freq"]
+        if self._hides_its_store:
+            return {"q": (period, 0.0)}
+        return {"q": (0.0, 1.7 * period * (knobs["q"] - 0.7))}
 
     def _analog(self, freqs: Floats) -> NDArray[np.complex128]:
         """The prototype's gain at `freqs` (Hz)."""

@@ -45,10 +45,14 @@ cdef (uintptr_t, uintptr_t) extent(cnp.ndarray array) noexcept:
     return low, high
 
 
+cdef bint are_apart(cnp.ndarray first, cnp.ndarray second) noexcept:
+    cdef (uintptr_t, uintptr_t) a = extent(first), b = extent(second)
+    return a[1] <= b[0] or b[1] <= a[0]
+
+
 cdef bint can_write(cnp.ndarray block, cnp.ndarray out) noexcept:
     """Whether `out` is like `block`, and is either the same samples or clear of them."""
     cdef bint same = cnp.PyArray_BYTES(block) == cnp.PyArray_BYTES(out)
-    cdef (uintptr_t, uintptr_t) a, b
     cdef int axis
     if not cnp.PyArray_ISWRITEABLE(out) or sample_type(out) != sample_type(block):
         return False
@@ -57,10 +61,7 @@ cdef bint can_write(cnp.ndarray block, cnp.ndarray out) noexcept:
     for axis in range(cnp.PyArray_NDIM(block)):
         if cnp.PyArray_DIM(block, axis) > 1:
             same &= cnp.PyArray_STRIDE(block, axis) == cnp.PyArray_STRIDE(out, axis)
-    if same or not cnp.PyArray_SIZE(block):
-        return True
-    a, b = extent(block), extent(out)
-    return a[1] <= b[0] or b[1] <= a[0]
+    return same or not cnp.PyArray_SIZE(block) or are_apart(block, out)
 
 
 cdef Py_ssize_t frame_count(cnp.ndarray block, Py_ssize_t channels, int time_axis) noexcept:
@@ -90,6 +91,44 @@ cdef const double* table_of(cnp.ndarray array, Py_ssize_t rows, Py_ssize_t colum
     return <const double*>cnp.PyArray_DATA(array)
 
 
-def writes_directly(cnp.ndarray block not None, cnp.ndarray out not None):
+def writes_directly(cnp.ndarray block not None, out):
     """Whether the kernels can filter `block` straight into `out`."""
-    return can_write(block, out)
+    return cnp.PyArray_CheckExact(out) and can_write(block, <cnp.ndarray>out)
+
+
+cdef const double* values_of(cnp.ndarray array) except NULL:
+    if not (
+        sample_type(array) == FLOAT64 and cnp.PyArray_IS_C_CONTIGUOUS(array)
+        and cnp.PyArray_SIZE(array)
+    ):
+        raise ValueError("expected a contiguous float64 array that is not empty")
+    return <const double*>cnp.PyArray_DATA(array)
+
+
+def extremes(cnp.ndarray array not None):
+    """The least, the greatest and the last of a knob's values. A NaN anywhere is both extremes."""
+    cdef const double* values = values_of(array)
+    cdef Py_ssize_t i, size = cnp.PyArray_SIZE(array)
+    cdef double low = values[0], high = values[0], last = values[size - 1]
+    if size > 1000:  # where numpy's vector loops make up for its calls
+        return float(array.min()), float(array.max()), last
+    for i in range(size):
+        if values[i] != values[i]:
+            return values[i], values[i], last
+        low, high = min(low, values[i]), max(high, values[i])
+    return low, high, last
+
+
+def overlap(cnp.ndarray a not None, cnp.ndarray b not None):
+    """Whether two arrays may share memory."""
+    return not are_apart(a, b)
+
+
+def as_it_lies(values, Py_ssize_t frames, cnp.ndarray out not None):
+    """`values` if the kernels can read one for each frame from it while they write `out`."""
+    if not cnp.PyArray_CheckExact(values):
+        return None
+    cdef cnp.ndarray array = <cnp.ndarray>values
+    fits = frame_count(array, 1, 0) == frames and cnp.PyArray_NDIM(array) == 1
+    is_plain = sample_type(array) == FLOAT64 and cnp.PyArray_IS_C_CONTIGUOUS(array)
+    return array if fits and is_plain and are_apart(array, out) else None

@@ -3,6 +3,10 @@
 from libc.math cimport fma, sqrt
 
 
+cdef bint is_stable(const double* sos) noexcept nogil:
+    return sos[3] == 1 and 1 + sos[4] + sos[5] > 0 and 1 - sos[4] + sos[5] > 0 and sos[5] < 1
+
+
 cdef void arrange(Biquad* q, const double* sos, bint transposed) noexcept nogil:
     """Fill `q` from one stable row (b0, b1, b2, 1, a1, a2)."""
     cdef double a1 = sos[4], a2 = sos[5]

@@ -1,7 +1,6 @@
 # The cascade with SciPy's state, for sosfilt.
 
 from cpython.mem cimport PyMem_Malloc
-from libc.math cimport isfinite
 
 
 def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not None,
@@ -16,7 +15,7 @@ def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not 
     cdef const double* rows = table_of(sos, sections, 6)
     cdef double* state = <double*>table_of(zi, sections, 2 * channels)
     cdef bytes active = b"\1" * channels
-    cdef double a1, a2, still = 0
+    cdef Span still = Span(0, 0)
     cdef bint finite = True
     cdef Step step
     cdef Step* steps = &step
@@ -25,8 +24,7 @@ def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not 
     if frames < 0 or frames != frame_count(y, channels, 1):
         raise ValueError("the arrays do not fit one another")
     for i in range(sections):
-        a1, a2 = rows[6 * i + 4], rows[6 * i + 5]
-        if not (rows[6 * i + 3] == 1 and 1 + a1 + a2 > 0 and 1 - a1 + a2 > 0 and a2 < 1):
+        if not is_stable(rows + 6 * i):
             return False
     biquads = <Biquad*>PyMem_Malloc(
         sections * sizeof(Biquad) + scratch_size(channels) * sizeof(double)
@@ -40,7 +38,7 @@ def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not 
 
     memset(&step, 0, sizeof(Step))
     step.kind, step.count, step.biquads = CASCADE, sections, biquads
-    step.active, step.state, step.frames_left = active, state, &still
+    step.active, step.state, step.span = active, state, &still
     memset(&job, 0, sizeof(Job))
     attach(&job, x, y, 1)
     job.channels, job.stop, job.transposed = channels, frames, True

@@ -1,7 +1,7 @@
 """Analog prototypes of the ordinary bands, and the one mapping that makes them digital.
 
 The prototypes are those of Robert Bristow-Johnson's Audio EQ Cookbook, normalised to 1 rad/s.
-Every function takes floats or arrays of them, so one design serves a knob and an automation lane.
+Every function takes floats, arrays or the symbols of a law, so one design also serves a glide.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Value: TypeAlias = Any  # a float, or an array with one float for every frame
+Value: TypeAlias = Any  # a float, an array of them, or a law's symbol
 Analog: TypeAlias = tuple[Sequence[Value], Sequence[Value]]  # descending powers of s
 Row: TypeAlias = Sequence[Value]  # b0, b1, b2, 1, a1, a2
 
@@ -115,18 +115,30 @@ def is_stable(row: Row) -> bool:
     return bool(inside.all() if isinstance(inside, np.ndarray) else inside)
 
 
-def state_variable(row: Row) -> tuple[Value, ...]:
-    """The same section as (high·s² + band·k·s + low) / (s² + k·s + 1), prewarped by g.
+class StateVariable(NamedTuple):
+    """A section as y = direct·x + band·B + low·L, with B = s·L and L = x / (s² + k·s + 1).
 
-    This form stays bounded however its coefficients move, which the direct forms do not.
-    Returns (g^⅛, k^⅛, high, band, low). A glide between eighth roots is close to one along the
-    logarithm, as the ear wants, yet three squarings undo it and cannot give a negative g or k.
+    s is prewarped by g. This form stays bounded however its values move, unlike the direct forms.
     """
-    b0, b1, b2, _, a1, a2 = row
-    P, M = 1 + a1 + a2, 1 - a1 + a2
-    g, k = (P / M) ** 0.5, 2 * (1 - a2) / (P * M) ** 0.5
-    g, k = ((g**0.5) ** 0.5) ** 0.5, ((k**0.5) ** 0.5) ** 0.5  # on arrays, far faster than ** 0.125
-    return g, k, (b0 - b1 + b2) / M, (b0 - b2) / (1 - a2), (b0 + b1 + b2) / P
+
+    g: Value
+    k: Value
+    direct: Value
+    band: Value
+    low: Value
+
+
+def state_variable(section: Section) -> StateVariable:
+    """The section with the poles that `bilinear` gives it, spare ones at z = 0 included."""
+    K, (top, bottom) = section.K, section.analog
+    if len(top) == 1:
+        return StateVariable(1.0, 2.0, top[0] / bottom[0], 0.0, 0.0)
+    if len(top) == 2:  # z = 0 is s = −1/K
+        top, bottom = ((p[0] * K, p[0] + p[1] * K, p[1]) for p in (top, bottom))
+    w = (bottom[2] / bottom[0]) ** 0.5
+    k, direct = bottom[1] / (bottom[0] * w), top[0] / bottom[0]
+    band, low = top[1] / (bottom[0] * w), top[2] / bottom[2]
+    return StateVariable(K * w, k, direct, band - direct * k, low - direct)
 
 
 def response(sos: Floats, freqs: Floats, sample_rate: float) -> NDArray[np.complex128]:

@@ -35,7 +35,7 @@ def timing(
     The level is the peak of two spans, the last and the present. A span ends at the first zero
     crossing after `shortest` frames, so it holds a whole half cycle of any tone and the gain does
     not ripple. It ends at `longest`, half a period of the band's `lowest` frequency, in any case.
-    A fall in level is therefore seen about 1.5 spans late, which is taken off the time that follows.
+    A fall in level is therefore seen about 1.5 spans late, which comes off the time that follows.
     """
     attack, release = (ms * (sample_rate / 1000) for ms in (attack_ms, release_ms))
     longest = sample_rate / 2 / np.maximum(lowest, _LOWEST_PITCH)

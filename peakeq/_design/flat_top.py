@@ -4,19 +4,24 @@ With H(s) = (s² + s√c1 + 1) / (s² + s√c2 + 1), x = (f − 1/f)² and u = (
 
     |T|² = P(c1) / P(c2),    P(c) = x² + x (c (u + 2) − 2u) + (u + c)².
 
-Every function takes floats or arrays of them.
+Every function takes floats, arrays or the symbols of a law.
 """
 
 import numpy as np
 
 from .biquad import Analog, Value
+from .law import Symbol
 
 _TOLERANCE = 1e-14
-_MAX_STEPS = 200
+# A law cannot stop early, so it takes all the steps. The limits of gain and q need 9 and 20.
+_NEWTON_STEPS = 11
+_ILLINOIS_STEPS = 22
 
 
 def _all(condition: Value) -> bool:
-    return bool(condition.all() if isinstance(condition, np.ndarray) else condition)
+    return not isinstance(condition, Symbol) and bool(
+        condition.all() if isinstance(condition, np.ndarray) else condition
+    )
 
 
 def _curvature(u: Value, c1: Value, c2: Value) -> Value:
@@ -50,7 +55,7 @@ def flat_k(gain_db: Value, q: Value) -> Value:
     c1, c2 = _dampings(gain_db, q)
     # The cubic is convex and is positive here, so Newton's steps fall straight to its root.
     u = q**-2
-    for _ in range(_MAX_STEPS):
+    for _ in range(_NEWTON_STEPS):
         step = _curvature(u, c1, c2) / ((3 * u + 12) * u + 2 * (c1 + c2) - c1 * c2)
         u = u - step
         if _all(step <= _TOLERANCE * u):
@@ -58,12 +63,12 @@ def flat_k(gain_db: Value, q: Value) -> Value:
     return 1 + _spread(u)
 
 
-def published(gain_db: Value, q: Value, flatness: float) -> list[Analog]:
+def published(gain_db: Value, q: Value, flatness: Value) -> list[Analog]:
     """The filter as Gamble gave it. Its centre falls short of `gain_db`."""
     return _sections(*_dampings(gain_db, q), 1 + flatness * (flat_k(gain_db, q) - 1))
 
 
-def calibrated(gain_db: Value, q: Value, flatness: float) -> list[Analog]:
+def calibrated(gain_db: Value, q: Value, flatness: Value) -> list[Analog]:
     """The filter that crosses the cookbook peak at the centre and at both half-gain points.
 
     Let g be the linear half gain and w = u (u + 4). The centre has its gain when u + c1 = r·g and
@@ -74,7 +79,7 @@ def calibrated(gain_db: Value, q: Value, flatness: float) -> list[Analog]:
     gamma = g + 1 / g
     w = 8 * x / (4 - x + ((4 + x) ** 2 + 16 * gamma**2) ** 0.5)
     u = w / (2 + (4 + w) ** 0.5)
-    if flatness == 1:
+    if _all(flatness == 1):
         c1, c2 = (u * (2 + (u + 4) * G) / (u + 2) for G in (g * g, 1 / (g * g)))
         return _sections(c1, c2, 1 + _spread(u))
 
@@ -92,7 +97,7 @@ def calibrated(gain_db: Value, q: Value, flatness: float) -> list[Analog]:
     b = 1 / np.maximum(flatness / a, 1 / _spread(x))
     b = b if b.ndim else float(b)
     miss_a, miss_b = miss(a), miss(b)
-    for _ in range(_MAX_STEPS):
+    for _ in range(_ILLINOIS_STEPS):
         slope = miss_b - miss_a
         step = miss_b * (b - a) / (slope + (slope == 0))
         if _all(abs(step) <= _TOLERANCE * b):

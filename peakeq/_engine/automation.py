@@ -1,4 +1,4 @@
-"""Checks a caller's automation, and designs it for every frame."""
+"""Checks a caller's automation, which the kernels then read as it is."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,62 +6,81 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, _core
 from .._bands import Band, Bode
 from .._design.biquad import Floats
-from . import units
+from . import designs
+from .blocks import Audio
+from .designs import Setup
 
 Automation = Mapping[int, Mapping[str, ArrayLike]]
 _AUTOMATABLE = ("gain_db", "freq", "q")
 
 
-class Lanes(NamedTuple):
-    names: tuple[str, ...]
-    table: Floats  # what the kernel reads
-    last: Band  # the band as the final frame leaves it
+class Curves(NamedTuple):
+    arrays: dict[str, Floats]  # for each knob, one value or one for every frame
+    landing: _core.Entry  # the band as the final frame leaves it
 
 
-def _checked(band: Band, name: str, values: ArrayLike, frames: int) -> Floats:
-    allowed = [name for name in _AUTOMATABLE if name in vars(band)]
-    if name not in allowed:
+def _checked(band: Band, name: str, values: ArrayLike, frames: int, out: Audio) -> Floats:
+    if name not in _AUTOMATABLE or name not in band._names():
+        allowed = [name for name in _AUTOMATABLE if name in band._names()]
         raise ValueError(
             f"{type(band).__name__} has no {name!r} to automate; "
             f"it has {', '.join(allowed) or 'nothing'}"
         )
-    lane = _checks.real_array(name, values)
-    if lane.shape != (frames,):
-        raise ValueError(f"{name} needs one value for each of {frames} frames, not {lane.shape}")
-    return lane
+    array = _core.as_it_lies(values, frames, out)
+    if array is None:
+        if np.ma.is_masked(values):
+            raise ValueError(f"{name} has masked values: fill them first, with its filled()")
+        array = np.array(_checks.real_array(name, values), order="C")
+        if array.shape not in ((), (frames,)):
+            raise ValueError(
+                f"{name} needs one value, or one for each of {frames} frames, not {array.shape}"
+            )
+    return array
+
+
+def _check_ends(band: Band, ends: Mapping[str, tuple[float, ...]], sample_rate: float) -> None:
+    """Whatever lies between two settings that a band takes, it takes too."""
+    if isinstance(band, Bode) and ends["gain_db"][1] > band.shaping.safe_boost_db() + 1e-12:
+        raise ValueError(
+            f"Bode gain_db reaches {ends['gain_db'][1]:g} dB, but this shaping is proven safe "
+            f"for a moving gain only up to {band.shaping.safe_boost_db():.6g} dB"
+        )
+    for end in (0, 1):
+        if any(three[end] != three[2] for three in ends.values()):
+            band._replace({name: three[end] for name, three in ends.items()})._check_rate(
+                sample_rate
+            )
 
 
 def prepare(
-    design: units.Design, values: Mapping[str, ArrayLike], frames: int, sample_rate: float
-) -> Lanes | None:
-    """One band's automation, or None if it has no values."""
-    band = design.band
-    if not isinstance(values, Mapping):
-        raise ValueError("it must map parameter names to arrays, as in {'gain_db': array}")
-    lanes = {name: _checked(band, name, lane, frames) for name, lane in values.items()}
-    if not (frames and lanes):
-        return None
-    if design.is_dropped:
-        raise ValueError("the band is above the Nyquist frequency, and was left out")
-    # A NaN anywhere makes both extremes NaN.
-    lowest, highest = (
-        {n: float(end(lane)) for n, lane in lanes.items()} for end in (np.min, np.max)
-    )
-    if isinstance(band, Bode):
-        limit = band.shaping.safe_boost_db()
-        if highest["gain_db"] > limit + 1e-12:
-            raise ValueError(
-                f"Bode gain_db reaches {highest['gain_db']:g} dB, but this shaping is proven safe "
-                f"for a moving gain only up to {limit:.6g} dB"
-            )
-    for extreme in (lowest, highest):
-        band._replace(extreme)._check_rate(sample_rate)
-    if isinstance(band, Bode):
-        table = np.array(lanes["gain_db"], ndmin=2)
-    else:
-        table = units.biquad_lanes(band, lanes, sample_rate)
-    last = band._replace({name: float(lane[-1]) for name, lane in lanes.items()})
-    return Lanes(tuple(lanes), table, last)
+    index: int,
+    entry: _core.Entry,
+    values: Mapping[str, ArrayLike],
+    frames: int,
+    out: Audio,
+    setup: Setup,
+) -> Curves | None:
+    """The automation of band number `index`, or None if it has no values."""
+    band, sample_rate = entry.design.band, setup.sample_rate
+    try:
+        if not isinstance(values, dict | Mapping):
+            raise ValueError("it must map parameter names to arrays, as in {'gain_db': array}")
+        inner = designs.still_part(band)
+        arrays = {name: _checked(inner, name, each, frames, out) for name, each in values.items()}
+        if not (frames and arrays):
+            return None
+        if designs.is_dropped(entry.design):
+            raise ValueError("the band is above the Nyquist frequency, and was left out")
+        ends = {name: _core.extremes(array) for name, array in arrays.items()}
+        _check_ends(band, ends, sample_rate)
+        last = band._replace({name: three[2] for name, three in ends.items()})
+        last._check_rate(sample_rate)
+        landing = designs.by_law(last, sample_rate, entry.design.law)
+    except ValueError as error:
+        raise ValueError(f"automation of band {index}: {error}") from None
+    for name, tied in band._tied(arrays, sample_rate).items():
+        arrays[name] = np.asarray(tied)
+    return Curves(arrays, _core.Entry(entry.filter, landing, False, entry.strain))

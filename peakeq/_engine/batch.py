@@ -3,9 +3,29 @@
 import numpy as np
 
 from .. import _checks, _core
-from .._bands import Band
-from . import units
+from .._bands import Band, Dynamic
+from . import designs, settling
+from . import sidechain as sidechains
 from .blocks import Audio
+
+
+def _needs_whole_clips(band: Band, channels: int) -> bool:
+    is_linked = isinstance(band, Dynamic) and band.link and channels > 1
+    return is_linked or isinstance(band.channels, str)
+
+
+def _side_chain_of_each_clip(sidechain: Audio, audio: Audio, channels: int) -> Audio:
+    """A view with the audio's batch dimensions, and then (1 or channels, frames)."""
+    sidechain = np.atleast_2d(sidechain)
+    sidechains.check_fit(*sidechain.shape[-2:], channels, audio.shape[-1])  # type: ignore[call-arg]
+    sidechains.warn_if_nonfinite(sidechain)
+    try:
+        return np.broadcast_to(sidechain, audio.shape[:-2] + sidechain.shape[-2:])
+    except ValueError:
+        raise ValueError(
+            f"sidechain must have one clip, or one for each of the audio's {audio.shape[:-2]}, "
+            f"not {sidechain.shape[:-2]}"
+        ) from None
 
 
 def run(
@@ -22,24 +42,35 @@ def run(
     A side chain has as many frames, on its last axis too. Returns the result, and how many of its
     samples were clipped and how many were not finite.
     """
-    if settled or sidechain is not None:
-        raise NotImplementedError("settled and sidechain")
     channels = audio.shape[-2] if audio.ndim > 1 else 1
-    designs = units.design_all(bands, sample_rate, channels, drop)
+    designed = designs.design_all(bands, designs.Setup(sample_rate, channels, drop))
+    listeners = [i for i, band in enumerate(bands) if designs.has_sidechain(band)]
+    sidechains.check_wanted(listeners, sidechain is not None)
+    keys = None if sidechain is None else _side_chain_of_each_clip(sidechain, audio, channels)
     if not audio.size:
         return audio.copy(), 0, 0
     rows = audio.reshape(-1, audio.shape[-1])
     result = np.empty_like(rows)
-    masks = [units.active_channels(d.band, channels) * (len(rows) // channels) for d in designs]
-    # An even share keeps rows in the pairs that the kernels run together.
-    share = min(-(-len(rows) // workers), _checks.MAX_CHANNELS)
-    share += share % 2 * (share > 1)
+    masks = [designs.active_channels(band, channels) * (len(rows) // channels) for band in bands]
+    if listeners or any(_needs_whole_clips(band, channels) for band in bands):
+        share = channels
+    else:  # an even share keeps rows in the pairs that the kernels run together
+        share = min(-(-len(rows) // workers), _checks.MAX_CHANNELS)
+        share += share % 2 * (share > 1)
 
     def run_share(first: int) -> tuple[int, int]:
         part = slice(first, first + share)
-        stream = _core.Stream(len(rows[part]), False, 0)
-        stream.route(tuple(d.unit(mask[part]) for d, mask in zip(designs, masks, strict=True)))
-        stream.run(rows[part], result[part], 0, rows.shape[1])
+        source = rows[part]
+        key = None if keys is None else keys[np.unravel_index(first // share, keys.shape[:-2])]
+        filters = tuple(
+            designs.new_filter(design, mask[part], channels > 1)
+            for design, mask in zip(designed, masks, strict=True)
+        )
+        if settled:
+            settling.settle(filters, source, key, sample_rate)
+        stream = _core.Stream(len(source), False, 0)
+        stream.route(filters)
+        stream.run(source, result[part], 0, rows.shape[1], key)
         return stream.clipped, stream.nonfinite
 
     firsts = range(0, len(rows), share)

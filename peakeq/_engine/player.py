@@ -1,174 +1,156 @@
 """The audio thread's side of an Equalizer: it follows the plans that other threads publish."""
 
-import contextlib
 from collections import deque
 from collections.abc import Mapping
-from typing import Any
 
-import numpy as np
-
-from .. import _checks, _core
-from .._bands import Band
-from . import routing, units
-from .automation import Lanes
+from .. import _core
+from .._core import Entry, Filter
+from . import designs, routing
+from .automation import Curves
 from .blocks import Audio
-from .routing import Entry, Plan, Route, Slot
-from .units import Design
+from .designs import Setup
+from .plans import Plan
+from .routing import Route
 
 
 class Player:
-    """Owns the stream, its route and its slots.
+    """Owns the stream, its route and its filters.
 
-    A plan is an immutable tuple, swapped in whole, so the audio thread takes no lock.
+    A plan is an immutable tuple, swapped in whole, so the audio thread takes no lock. The stream
+    starts plain glides by itself, and calls on the player for everything else.
     """
 
-    def __init__(
-        self, sample_rate: float, channels: int, frames_first: bool, glide_frames: int, drop: bool
-    ) -> None:
-        self.sample_rate, self.channels, self.frames_first = sample_rate, channels, frames_first
-        self.glide_frames, self.drop = glide_frames, drop
-        self.stream = _core.Stream(channels, frames_first, glide_frames)
-        self.stream.wanted = ()
-        self._restarts: deque[Plan] = deque(maxlen=1)
-        self._slots: list[Slot] = []  # what plays, or is fading in
-        self._route: Route = []
+    def __init__(self, setup: Setup, frames_first: bool, glide_frames: int) -> None:
+        self.setup, self.frames_first, self.glide_frames = setup, frames_first, glide_frames
+        self.stream = _core.Stream(setup.channels, frames_first, glide_frames)
+        self.restarts: deque[Plan] = deque(maxlen=1)
+        self.route: Route = []
+        self.playing: list[Filter] = []  # or fading in
+        # In a crossfade: what only the new signal passes, and the twins that keep in step.
+        self.incoming: set[Filter] = set()
+        self.twins: dict[Filter, Filter] = {}
 
     # Called from any thread.
-
-    def design(self, index: int, band: Band) -> Design:
-        return units.design(index, band, self.sample_rate, self.channels, self.drop)
-
-    @property
-    def plan(self) -> Plan:
-        plan: Plan = self.stream.wanted
-        return plan
 
     def publish(self, plan: Plan) -> None:
         self.stream.wanted = plan
         self.stream.needs_attention = True
 
-    def amend(self, index: int, old: Entry, new: Entry) -> bool:
-        """Replace one entry of the plan, unless another thread has got there first."""
-        while index < len(plan := self.plan) and plan[index] is old:
-            if self.stream.exchange(plan, (*plan[:index], new, *plan[index + 1 :])):
-                self.stream.needs_attention = True
-                return True
-        return False
-
     def restart(self) -> None:
         """Have the next block begin from silence, at the present plan."""
-        self._restarts.append(self.plan)
-        self.stream.needs_attention = True
+        self.restarts.append(self.stream.wanted)
+        self.stream.needs_player = True
 
     # Called with the stream entered.
 
-    def _set_route(self, route: Route) -> None:
-        self._route = route
-        self.stream.route(tuple(s.unit if isinstance(s, Slot) else s for s in route))
+    def set_route(self, route: Route) -> None:
+        self.route = route
+        self.stream.route(tuple(route))
+
+    def _play_only(self, filters: list[Filter]) -> None:
+        self.playing, self.incoming, self.twins = filters, set(), {}
+        self.set_route(filters)
 
     def start(self, plan: Plan) -> None:
-        for slot, design in plan:
-            slot.assign(design)
-            slot.unit.memory[:] = 0
-        self._slots = [entry.slot for entry in plan]
-        self.stream.fade_left = 0
-        self._set_route(self._slots)
-
-    def _follow(self, plan: Plan) -> None:
-        """Between crossfades, route the plan's slots. One that is asked for meanwhile waits."""
-        if self.stream.fade_left:
-            return
-        slots = [entry.slot for entry in plan]
-        if slots != self._slots and self.glide_frames:
-            self.stream.fade_left = self.glide_frames
-            self._set_route(routing.crossfade(self._slots, slots))
-        elif slots != self._route:
-            self._set_route(slots)
-        self._slots = slots
-
-    def _without(self, names: tuple[str, ...], index: int, entry: Entry) -> Design:
-        """The entry's design, less any change to the parameters that automation now overrides."""
-        held = {name: vars(entry.slot.running.band)[name] for name in names}
-        with contextlib.suppress(ValueError):
-            return self.design(index, entry.design.band._replace(held))
-        return entry.design
-
-    def play(self, plan: Plan, block: Audio, out: Audio, automated: Mapping[int, Lanes]) -> None:
-        """Filter one checked block."""
-        landings = {i: self.design(i, lanes.last) for i, lanes in automated.items()}
-        for index, (slot, design) in enumerate(plan):
-            if design is not slot.running:
-                if index in automated:
-                    design = self._without(automated[index].names, index, plan[index])
-                slot.glide(design, self.glide_frames)
-        try:
-            for index, lanes in automated.items():
-                slot = plan[index].slot
-                slot.unit.automate(lanes.table)
-                slot.assign(landings[index])
-                self.amend(index, plan[index], Entry(slot, landings[index]))
-            start, frames = 0, block.shape[0 if self.frames_first else -1]
-            self._follow(plan)
-            while start < frames:
-                stop = min(frames, start + (self.stream.fade_left or frames))
-                self.stream.run(block, out, start, stop)
-                start = stop
-                self._follow(plan)
-        finally:
-            for index in automated:
-                plan[index].slot.unit.automate(None)
-        # Lowered before the look at what is wanted, so that no thread's request is missed.
-        self.stream.needs_attention = False
-        if self.stream.fade_left or self._restarts or self.plan is not plan:
-            self.stream.needs_attention = True
+        for entry in plan:
+            entry.filter.restart(entry.design)
+        self.stream.clock = self.stream.fade_end = 0
+        self._play_only([entry.filter for entry in plan])
 
     def next_plan(self) -> Plan:
         """The plan for the coming block, after any restart that was asked for."""
-        if self._restarts:
-            self.start(self._restarts.pop())
-        return self.plan
+        if self.restarts:
+            self.start(self.restarts.pop())
+        return self.stream.wanted
 
-    # Pickling: bands and plain arrays only, so that a copy runs on any instruction set.
+    def _with_twin(self, each: Filter) -> tuple[Filter, ...]:
+        return (each, self.twins[each]) if each in self.twins else (each,)
 
-    def snapshot(self) -> dict[str, Any]:
+    def _glide(self, entry: Entry) -> None:
+        for each in self._with_twin(entry.filter):
+            each.glide(entry.design, self.stream.clock, self.glide_frames)
+
+    def _follow(self, plan: Plan) -> None:
+        """Take up all of the plan now, or else none of it, so that its bands stay in step."""
         stream = self.stream
-        calls, was_busy = stream.calls, stream.busy
-        numbers: dict[Slot, int] = {}
+        if self.route is not self.playing and stream.fade_end <= stream.clock:
+            self._play_only(self.playing)
+        if stream.glide_to(plan):
+            return
+        filters = [entry.filter for entry in plan]
+        news = [entry for entry in plan if entry.is_new()]
+        if stream.fade_end > stream.clock:
+            # Only glides can start, and only if the old signal gets all of them or none.
+            sides = {entry.filter in self.incoming for entry in news}
+            if filters == self.playing and len(sides) < 2 and not any(e.fades for e in news):
+                for entry in news:
+                    self._glide(entry)
+            return
+        playing = set(self.playing)
+        for entry in news:
+            if entry.filter not in playing:
+                entry.filter.restart(entry.design)
+        news = [entry for entry in news if entry.filter in playing]
+        if self.glide_frames:
+            self._crossfade(filters, news)
+        else:
+            self._play_only(filters)
+            stream.glide_to(plan)
 
-        def number(slot: Slot) -> int:
-            return numbers.setdefault(slot, len(numbers))
+    def _crossfade(self, filters: list[Filter], news: list[Entry]) -> None:
+        """Filters that stay but change do so in haste, while the new signal is still faint."""
+        now, haste = self.stream.clock, self.glide_frames // _core.HASTE
+        staying = set(self.playing) & set(filters)
+        changed = {entry.filter for entry in news}
+        if any(each.end > now for each in self.playing if each in changed or each not in staying):
+            # Part of a change is being overtaken, so the rest of it may not lag behind.
+            changed |= {each for each in staying if each.end > now}
+        route, twins = routing.crossfade(self.playing, filters, changed)
+        for entry in news:
+            entry.filter.glide(entry.design, now, haste)
+        for each in changed:
+            each.hurry(now, haste)
+        self.playing, self.incoming = filters, changed | (set(filters) - staying)
+        self.twins = {each: twin for each, twin in twins.items() if each not in changed}
+        self.stream.fade_end = now + self.glide_frames
+        self.set_route(route)
 
-        plans = [self.plan, *self._restarts.copy()]
-        state = {
-            "plans": [[(number(slot), design.band) for slot, design in plan] for plan in plans],
-            "route": [number(s) if isinstance(s, Slot) else s for s in self._route],
-            "playing": [number(slot) for slot in self._slots],
-            "slots": [(slot.running.band, slot.unit.memory.copy()) for slot in numbers],
-            "counts": (stream.fade_left, stream.clipped, stream.nonfinite, stream.warned),
-        }
-        if was_busy or calls != stream.calls:
-            raise RuntimeError("an Equalizer cannot be copied while process is running on it")
-        return state
+    def play(
+        self,
+        plan: Plan,
+        block: Audio,
+        out: Audio,
+        automated: Mapping[int, Curves],
+        sidechain: Audio | None,
+    ) -> None:
+        """Filter one checked block."""
+        stream, start, frames = self.stream, 0, block.shape[0 if self.frames_first else -1]
+        self._follow(plan)
+        driven: list[Filter] = []
+        try:
+            for index, (arrays, landing) in automated.items():
+                for each in self._with_twin(landing.filter):
+                    driven.append(each)
+                    each.drive(arrays, stream.clock)
+                self._glide(landing)
+                stream.amend(index, plan[index], landing)
+                plan = (*plan[:index], landing, *plan[index + 1 :])
+            while stream.clock < stream.fade_end <= stream.clock + frames - start:
+                stop = start + stream.fade_end - stream.clock
+                stream.run(block, out, start, stop, sidechain)
+                start = stop
+                self._follow(plan)
+                driven += [self.twins[each] for each in driven if each in self.twins]
+            stream.run(block, out, start, frames, sidechain)
+        finally:
+            for each in driven:
+                each.release(stream.clock)
+        # Lowered before the look at the restarts, so that no thread's request is missed.
+        stream.needs_player = False
+        if self.route is not self.playing or self.restarts:
+            stream.needs_player = True
 
-    def restore(self, state: Mapping[str, Any]) -> None:
-        slots = []
-        for index, (band, memory) in enumerate(state["slots"]):
-            slots.append(Slot(self.design(index, band), self.channels))
-            own = slots[-1].unit.memory
-            if np.shape(memory) != own.shape or not 0 <= memory[0] <= self.glide_frames:
-                raise ValueError("a band's memory does not fit it")
-            own[:] = memory
-        plan, *restarts = (
-            tuple(Entry(slots[n], self.design(i, band)) for i, (n, band) in enumerate(entries))
-            for entries in state["plans"]
-        )
-        for slot, design in (entry for entries in (plan, *restarts) for entry in entries):
-            if design.coefficients.shape != slot.running.coefficients.shape:
-                raise ValueError("a band does not fit its filter")
-        self._restarts.extend(restarts)
-        self._slots = [slots[n] for n in state["playing"]]
-        self._set_route([s if isinstance(s, str) else slots[s] for s in state["route"]])
-        stream = self.stream
-        stream.fade_left, stream.clipped, stream.nonfinite, stream.warned = state["counts"]
-        _checks.integer("the crossfade's position", stream.fade_left, 0, self.glide_frames)
-        self.publish(plan)
+
+def listeners(plan: Plan) -> list[int]:
+    """The indices of the bands that take a side chain."""
+    return [i for i, entry in enumerate(plan) if designs.has_sidechain(entry.design.band)]

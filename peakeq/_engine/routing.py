@@ -1,99 +1,53 @@
-"""Which running filter serves which band, and how the stream gets from one list to the next."""
+"""The route that crossfades from one list of filters to another.
 
-import difflib
-from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple, TypeAlias
+From the first place where the lists differ to the last, two signals run side by side, and one
+fade joins them. So bands that offset one another are heard together or not at all. The markers:
 
-from .. import _core
-from .units import Design, active_channels
+    fork    starts the old signal as a copy of the new one
+    swap    makes the filters up to the next swap act on the old signal
+    admit   fades in the input of filters that start from silence, so that they do not ring
+    bridge  meanwhile makes up for that with the old signal, so that later filters hear no step
+    join    fades from the old signal to the new one
 
-_LEAP = 4  # two octaves
-_NARROW = 0.4**0.125  # poles with a Q above 2.5, as the eighth root of their damping
+A filter that is in both lists goes on with the new signal, and leaves a twin on the old one.
+"""
 
+from collections.abc import Collection, Sequence
+from typing import TypeAlias
 
-class Slot:
-    """A running filter. Once it is handed over, only the audio thread touches it."""
+from .._core import Filter
 
-    def __init__(self, design: Design, channels: int) -> None:
-        self.running = design
-        self.unit = design.unit(active_channels(design.band, channels))
-
-    def glide(self, design: Design, frames: int) -> None:
-        if design.band != self.running.band:
-            self.unit.glide(design.coefficients, frames)
-        self.running = design
-
-    def assign(self, design: Design) -> None:
-        self.unit.assign(design.coefficients)
-        self.running = design
+Route: TypeAlias = Sequence[Filter | str]
 
 
-class Entry(NamedTuple):
-    """A band as the user wants it, and the slot that is to play it."""
+def crossfade(
+    old: Sequence[Filter], new: Sequence[Filter], changed: Collection[Filter]
+) -> tuple[Route, dict[Filter, Filter]]:
+    """The route, and the twin of each filter that has one.
 
-    slot: Slot
-    design: Design
-
-
-Plan: TypeAlias = tuple[Entry, ...]
-Route: TypeAlias = Sequence[Slot | str]  # with _core's FORK, SWAP and JOIN
-
-
-def _chirps(old: Design, new: Design) -> bool:
-    """Whether a glide would drag a narrow band's ringing across the spectrum as a whistle."""
-    ratio = getattr(new.band, "freq", 1) / getattr(old.band, "freq", 1)
-    if 1 / _LEAP <= ratio <= _LEAP or new.is_dropped:
-        return False
-    return bool(min(old.coefficients[:, 1].min(), new.coefficients[:, 1].min()) < _NARROW)
-
-
-def succeed(old: Entry | None, design: Design, channels: int, glide_frames: int) -> Entry:
-    """The entry for `design`: in the slot of `old` if that can glide there, or in a new one."""
-    if (
-        not old
-        or old.design.shape != design.shape
-        or (glide_frames and _chirps(old.design, design))
-    ):
-        return Entry(Slot(design, channels), design)
-    return Entry(old.slot, design)
-
-
-def _pair(
-    old: Sequence[Entry], new: Sequence[Design], keys: Sequence[Callable[[Design], Hashable]]
-) -> list[Entry | None]:
-    """The entry that each new design follows, in order: by the first key, then by the next."""
-    if not keys:
-        return [None] * len(new)
-    matcher = difflib.SequenceMatcher(
-        None, [keys[0](entry.design) for entry in old], list(map(keys[0], new)), autojunk=False
-    )
-    paired: list[Entry | None] = []
-    for tag, i, i_end, j, j_end in matcher.get_opcodes():
-        paired += old[i:i_end] if tag == "equal" else _pair(old[i:i_end], new[j:j_end], keys[1:])
-    return paired
-
-
-def replan(old: Plan, new: Sequence[Design], channels: int, glide_frames: int) -> Plan:
-    """Unchanged bands keep their slot, then bands of the same shape do; the rest start afresh."""
-    paired = _pair(old, new, [lambda design: design.band, lambda design: design.shape])
-    return tuple(
-        succeed(entry, design, channels, glide_frames)
-        for entry, design in zip(paired, new, strict=True)
-    )
-
-
-def crossfade(old: Sequence[Slot], new: Sequence[Slot]) -> Route:
-    """A route that fades between the two lists wherever they differ.
-
-    The slots that they share are in the same order in both, as `replan` leaves them.
+    The filters that both lists hold are in the same order in each, as `replan` leaves them.
     """
-    positions = {slot: i for i, slot in enumerate(old)}
-    shared = [(positions[slot], j) for j, slot in enumerate(new) if slot in positions]
-    route: list[Slot | str] = []
+
+    def same_run(a: Sequence[Filter], b: Sequence[Filter]) -> int:
+        differ = (
+            i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x is not y or x in changed
+        )
+        return next(differ, min(len(a), len(b)))
+
+    before = same_run(old, new)
+    after = same_run(old[before:][::-1], new[before:][::-1])
+    head, tail = new[:before], new[len(new) - after :]
+    old, new = old[before : len(old) - after], new[before : len(new) - after]
+    positions = {each: i for i, each in enumerate(old)}
+    shared = [(positions[each], j) for j, each in enumerate(new) if each in positions]
+    twins = {new[j]: new[j].twin() for _, j in shared}
+
+    route: list[Filter | str] = [*head, "fork"]
     i = j = 0
     for i_end, j_end in [*shared, (len(old), len(new))]:
         if (i, j) != (i_end, j_end):
-            route += [_core.FORK, *old[i:i_end], _core.SWAP, *new[j:j_end], _core.JOIN]
-        route += new[j_end : j_end + 1]
+            route += ["swap", *old[i:i_end], "swap", "admit", *new[j:j_end], "bridge"]
+        for each in new[j_end : j_end + 1]:
+            route += ["swap", twins[each], "swap", each]
         i, j = i_end + 1, j_end + 1
-    return route
+    return [*route, "join", *tail], twins

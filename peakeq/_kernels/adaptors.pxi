@@ -3,14 +3,13 @@
 from libc.math cimport NAN
 
 cdef enum:
-    CHUNK = 128
     WORTH_A_BLOCK = 64  # still frames, which save about what it costs to work out the matrices
 
 cdef struct Network:
     const Head* head
     const Junction* junctions
     vec state[MAX_JUNCTIONS][4]  # two delays, and for a bell the all-pass beside each
-    double m[CHUNK]
+    const double* m  # for each frame
     double* waves  # the input, and then the output, as [frame * stride + lane]
     Py_ssize_t stride
 
@@ -121,11 +120,12 @@ cdef void list_delays(BodeBlock* block, const Network* net, int count) noexcept 
 cdef void measure_block(BodeBlock* block, Network* net, int count) noexcept nogil:
     """Read the matrices off the adaptor loop: each lane takes a unit state or an impulse."""
     cdef vec waves[BLOCK]
+    cdef double m[BLOCK]
     cdef vec* state = &net.state[0][0]
     cdef int t, i, column, lane, first = 0, rows = rows_for(block.order)
-    block.m, net.waves, net.stride = net.head.m, lanes_of(waves), LANES
+    block.m, net.m, net.waves, net.stride = net.head.m, &m[0], lanes_of(waves), LANES
     for t in range(BLOCK):
-        net.m[t] = block.m
+        m[t] = block.m
     while first < BLOCK + block.order:
         memset(waves, 0, sizeof(waves))
         memset(state, 0, 4 * count * sizeof(vec))
@@ -170,8 +170,7 @@ cdef Py_ssize_t run_still_bode(
         places[i] = block.delays[i] // 4 * 4 * job.channels + block.delays[i] % 4
     for s in range(strip_count):
         memset(states, 0, sizeof(states))
-        first = not step.active[strips[s].channel]
-        width = (strips[s].width == 2 and step.active[strips[s].channel + 1] != 0) + 1 - first
+        first, width = active_part(step, &strips[s])
         stored = step.state + 4 * (strips[s].channel + first)
         for c in range(width):
             for i in range(block.order):
@@ -183,35 +182,6 @@ cdef Py_ssize_t run_still_bode(
             for i in range(block.order):
                 stored[4 * c + places[i]] = states[c][i]
     return strips.frames - strips.frames % BLOCK
-
-
-cdef inline vec multiplier_for(const Head* head, vec gain_db) noexcept nogil:
-    cdef vec even = splat(head.law[9][0]), odd = splat(head.law[9][1])
-    cdef int k
-    for k in range(8, -1, -1):
-        even = mul_add(even, gain_db * gain_db, splat(head.law[k][0]))
-        odd = mul_add(odd, gain_db * gain_db, splat(head.law[k][1]))
-    return mul_add(odd, gain_db, even) / mul_add(odd, -gain_db, even)
-
-
-cdef void fill_multiplier(
-    const Job* job, const Step* step, const Strip* strip, Network* net,
-    Py_ssize_t first, Py_ssize_t frames,
-) noexcept nogil:
-    cdef double place, m = net.head.m, left = frames_left(job, strip, step.frames_left[0]) - first
-    cdef Py_ssize_t t
-    if step.lanes:
-        memcpy(net.m, step.lanes + strip.start + first, frames * sizeof(double))
-        for t in range((frames + LANES - 1) // LANES):
-            store(net.m + t * LANES, multiplier_for(net.head, load(net.m + t * LANES)), LANES)
-        return
-    for t in range(frames):
-        net.m[t] = m
-    t = 0
-    while t < frames and t + 1 < left:
-        place = net.head.place + glide_offset(step.bends, (left - t - 1) * job.glide_rate)
-        net.m[t] = net.head.middle + net.head.half * place * (3 - place * place) / 2
-        t += 1
 
 
 cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_count) noexcept nogil:
@@ -231,9 +201,8 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
                 used += 1
     if not used:
         return
-    net.head = <const Head*>step.coefficients
-    net.junctions = <const Junction*>(step.coefficients + 2 * step.row_length)
-    if not step.lanes and frames_left(job, strips, step.frames_left[0]) <= 0:
+    net.head, net.junctions = step.head, step.junctions
+    if not is_moving(job, step, strips):
         first = run_still_bode(job, step, &net, strips, strip_count)
         if first == strips.frames:
             return
@@ -249,7 +218,7 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
         memset(gathered, 0, min(<Py_ssize_t>CHUNK, strips.frames) * sizeof(vec))
     while first < strips.frames:
         frames = min(<Py_ssize_t>CHUNK, strips.frames - first)
-        fill_multiplier(job, step, strips, &net, first, frames)
+        net.m = multipliers(job, step, strips.start + first, frames)
         net.waves = &gathered[0] if gathering else strips.data + first * net.stride
         for lane in range(used if gathering else 0):
             for t in range(frames):

@@ -1,8 +1,8 @@
 # Runs a job: tile by tile, it reads samples into float64 strips, filters them and writes them out.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport fabs, isfinite
-from libc.stdint cimport int16_t, int32_t, uintptr_t
+from libc.math cimport INFINITY, M_PI, cos as scalar_cos, fabs, floor, isfinite
+from libc.stdint cimport int16_t, int32_t, uint64_t, uintptr_t
 from libc.string cimport memcpy, memset
 
 from peakeq._kernels.job cimport *
@@ -25,90 +25,108 @@ include "samples.pxi"
 include "feed.pxi"
 include "block.pxi"
 include "cascade.pxi"
+include "functions.pxi"
+include "law.pxi"
+include "moving.pxi"
 include "glide.pxi"
 include "adaptors.pxi"
+include "detector.pxi"
+include "markers.pxi"
 include "still.pxi"
-
-
-cdef inline double frames_left(
-    const Job* job, const Strip* strip, double at_start
-) noexcept nogil:
-    """What is left of a glide or a fade when this tile begins."""
-    return at_start - (strip.start - job.start)
 
 
 cdef inline bint is_still(const Job* job, const Step* step, const Strip* strip) noexcept nogil:
     """Whether the step is a filter that nothing moves during this tile."""
-    if step.kind != CASCADE and step.kind != BODE:
+    if step.kind != CASCADE and step.kind != BODE or step.detectors != NULL or job.is_coupled:
         return False
-    return not step.lanes and frames_left(job, strip, step.frames_left[0]) <= 0
+    return not is_moving(job, step, strip)
 
 
 cdef void run_biquads(const Job* job, Step** steps, Py_ssize_t n, Strip* strip) noexcept nogil:
-    """Queue neighbouring sections for the still or the gliding kernel, keeping their order."""
+    """Hand each section to the still, the gliding or the frame-by-frame kernel, in order."""
     cdef StillQueue still
     cdef GlideQueue gliding
     cdef const Step* step
     cdef Py_ssize_t i, section
+    cdef bint moves
     still.count[0] = still.count[1] = gliding.count = 0
     for i in range(n):
         step = steps[i]
         if not (step.active[strip.channel] or step.active[strip.channel + strip.width - 1]):
             continue
-        for section in range(step.count):
-            if step.lanes:
-                flush_still(job, &still, strip)
-                flush_gliding(job, &gliding, strip)
-                automate(job, step, section, strip)
-            elif gliding.count or frames_left(job, strip, step.frames_left[0]) > 0:
-                # Still sections ride along in a glide's spare lanes, where they cost nothing.
-                flush_still(job, &still, strip)
-                queue_gliding(job, &gliding, step, section, strip)
-            else:
+        moves = is_moving(job, step, strip)
+        if moves and (step.driven or step.law.is_exact or job.glide_frames < SHORTEST_GLIDE):
+            flush_still(job, &still, strip)
+            flush_gliding(job, &gliding, strip)
+            follow_frames(job, step, strip)
+        elif moves or (gliding.count and step.law):
+            # Still sections ride along in a glide's spare lanes, where they cost nothing.
+            flush_still(job, &still, strip)
+            for section in range(step.count):
+                if moves or gliding.count:
+                    queue_gliding(job, &gliding, step, section, strip)
+                else:
+                    queue_still(job, &still, step, section, strip)
+        else:
+            flush_gliding(job, &gliding, strip)
+            for section in range(step.count):
                 queue_still(job, &still, step, section, strip)
     flush_still(job, &still, strip)
     flush_gliding(job, &gliding, strip)
 
 
-cdef void crossfade(const Job* job, Kind kind, Strip* strip) noexcept nogil:
-    """The old steps' output fades out while the new steps' input fades in.
-
-    Fading their input matters: fresh filters would ring if the signal reached them as a step.
-    """
-    cdef Py_ssize_t t, i
-    cdef double r, old, waiting
-    if kind == FORK:
-        memcpy(strip.spare, strip.data, strip.frames * strip.width * sizeof(double))
-    elif kind == SWAP:
-        for t in range(strip.frames):
-            r = max(frames_left(job, strip, job.fade_left) - t - 1, 0) * job.glide_rate
-            old = r * r * (3 - 2 * r)
-            for i in range(t * strip.width, (t + 1) * strip.width):
-                waiting = strip.spare[i]
-                strip.spare[i] = old * strip.data[i]
-                strip.data[i] = (1 - old) * waiting
+cdef void run_filters(
+    const Job* job, Step** steps, Py_ssize_t n, Strip* strips, int strip_count
+) noexcept nogil:
+    """Run one Bode band, or neighbouring bands of biquads."""
+    cdef int s, together = (LANES + 1) // 2  # the strips whose channels fill the lanes
+    if steps[0].kind == CASCADE:
+        for s in range(strip_count):
+            run_biquads(job, steps, n, &strips[s])
     else:
-        for i in range(strip.frames * strip.width):
-            strip.data[i] += strip.spare[i]
+        while strip_count > 0:
+            run_bode(job, steps[0], strips, min(together, strip_count))
+            strips, strip_count = strips + together, strip_count - together
 
 
-cdef void run_steps(const Job* job, Strip* strips, int strip_count) noexcept nogil:
+cdef void run_dynamic(Job* job, const Step* band, Strip* strips, int strip_count) noexcept nogil:
+    """The detector turns a knob, as automation would: once if linked, or channel by channel."""
+    cdef double changes[TILE + LANES]
+    cdef Step step = band[0]
+    cdef Step* steps = &step
+    cdef int s, c, knob = step.law.detector.change_db
+    step.sources[knob] = Source(&changes[0], strips.start, 1)
+    step.driven |= <uint64_t>1 << knob
+    if step.is_linked:
+        if detect(job, &step, strips, strip_count, changes):
+            run_filters(job, &steps, 1, strips, strip_count)
+        return
+    step.active = job.solo
+    for s in range(strip_count):
+        for c in range(strips[s].width):
+            job.solo[strips[s].channel + c] = band.active[strips[s].channel + c]
+            if detect(job, &step, &strips[s], 1, changes):
+                run_filters(job, &steps, 1, &strips[s], 1)
+            job.solo[strips[s].channel + c] = 0
+
+
+cdef inline bint is_plain_cascade(const Step* step) noexcept nogil:
+    return step.kind == CASCADE and not step.detectors
+
+
+cdef void run_steps(Job* job, Strip* strips, int strip_count) noexcept nogil:
     cdef Py_ssize_t i = 0, end
-    cdef int s
-    cdef Kind kind
+    cdef const Step* step
     while i < job.step_count:
-        kind = job.steps[i].kind
-        end = i + 1
-        if kind == CASCADE:
-            while end < job.step_count and job.steps[end].kind == CASCADE:
-                end += 1
-            for s in range(strip_count):
-                run_biquads(job, job.steps + i, end - i, &strips[s])
-        elif kind == BODE:
-            run_bode(job, job.steps[i], strips, strip_count)
+        step, end = job.steps[i], i + 1
+        while is_plain_cascade(step) and end < job.step_count and is_plain_cascade(job.steps[end]):
+            end += 1
+        if step.detectors:
+            run_dynamic(job, step, strips, strip_count)
+        elif step.kind == CASCADE or step.kind == BODE:
+            run_filters(job, job.steps + i, end - i, strips, strip_count)
         else:
-            for s in range(strip_count):
-                crossfade(job, kind, &strips[s])
+            run_marker(job, step.kind, strips, strip_count)
         i = end
 
 
@@ -135,21 +153,22 @@ cdef void recover(Job* job, Strip* strip) noexcept nogil:
 
 
 cdef void run(Job* job) noexcept nogil:
-    cdef Strip strips[MAX_STRIPS]
+    cdef Strip few[MAX_STRIPS]
+    cdef Strip* strips = job.strips if job.is_coupled else &few[0]
     cdef Strip* strip
-    cdef Py_ssize_t start = job.start, channel, group_end, i
+    cdef Py_ssize_t start = job.start, channel, group_end
     cdef int count, s
     while start < job.stop:
         channel = 0
         while channel < job.channels:
-            # A group has as many channels as the Bode kernel has lanes.
-            group_end = min(channel + LANES, job.channels)
+            # A group has as many channels as the Bode kernel has lanes, or else all of them.
+            group_end = job.channels if job.is_coupled else min(channel + LANES, job.channels)
             count = 0
             while channel < group_end:
                 strip = &strips[count]
                 strip.data = job.scratch + 2 * count * PITCH
                 strip.spare = strip.data + PITCH
-                strip.width = 2 if group_end - channel > 1 else 1
+                strip.width = 2 if group_end - channel > 1 and LANES > 1 else 1
                 strip.channel = channel
                 strip.start = start
                 strip.frames = min(<Py_ssize_t>TILE, job.stop - start)
@@ -165,11 +184,6 @@ cdef void run(Job* job) noexcept nogil:
                 recover(job, &strips[s])
                 write_strip(job, &strips[s])
         start += TILE
-    for i in range(job.step_count):
-        if job.steps[i].frames_left:
-            job.steps[i].frames_left[0] = max(
-                job.steps[i].frames_left[0] - (job.stop - job.start), 0
-            )
 
 
 entry = PyCapsule_New(<void*>run, b"peakeq.kernel", NULL)

@@ -147,7 +147,7 @@ def test_a_wrong_network_is_refused(monkeypatch):
 def test_stored_energy_never_grows_while_cutting(every_instruction_set, shaping):
     eq = pq.Equalizer([pq.Bode(shaping, -3)], RATE)
     eq.process(noise(500))
-    waves = eq._player.plan[0].slot.unit.memory[3:]  # what the delays hold, as power waves
+    waves = eq._stream.wanted[0].filter.part("state")  # what the delays hold, as power waves
     energies = [waves @ waves]
     for gain in np.random.default_rng(0).choice([-shaping.range_db, 0], (200, 1)):
         eq.process(np.zeros(1), automation={0: {"gain_db": gain}})
@@ -178,9 +178,8 @@ def test_gain_db_is_the_gain_where_ts_is_deepest(gain, rate):
     assert db(pq.apply(np.ones(3000), [band], rate)[-1]) == pytest.approx(gain, abs=1e-9)
 
 
-def test_gain_changes_one_multiplier_only():
-    low, high = (
-        pq.Equalizer([pq.Bode(SHAPINGS[1], g)], RATE)._player.plan[0].design for g in (-9, 4)
-    )
-    # The first two values are m and its place along a glide.
-    assert np.argwhere(low.coefficients != high.coefficients).tolist() == [[0, 0], [0, 1]]
+def test_gain_changes_one_multiplier_only(rate):
+    low, high = (pq.Equalizer([pq.Bode(SHAPINGS[1], g)], rate)._stream.wanted[0] for g in (-9, 4))
+    assert low.design.network is high.design.network
+    assert low.design.law is high.design.law
+    assert low.design.law.knobs == ("gain_db",)

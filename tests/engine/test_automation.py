@@ -60,11 +60,38 @@ def test_constant_automation_is_the_fixed_band_and_stays(every_instruction_set, 
     assert_close(y, by_scipy(eq.bands, x))
 
 
-def test_each_frame_gets_its_own_design(every_instruction_set):
+@pytest.mark.parametrize("rate", [44_100, 96_000])
+def test_each_frame_gets_its_own_design(every_instruction_set, rate):
     x, lanes = noise(2, 2500), random_lanes(2500)
-    expected = [state_variable_filter(row, *peak_parameters(**lanes))[0] for row in x]
-    y = pq.Equalizer([pq.Peak(100, 0, 1)], RATE, 2).process(x, automation={0: lanes})
+    A, g = 10 ** (lanes["gain_db"] / 40), np.tan(np.pi * lanes["freq"] / rate)
+    shelf = g / A**0.5, 1 / lanes["q"], 1, A, A * A
+    expected = [state_variable_filter(row, *shelf)[0] for row in x]
+    y = pq.Equalizer([pq.LowShelf(100, 0)], rate, 2).process(x, automation={0: lanes})
     assert_close(y, np.array(expected))
+
+
+@pytest.mark.parametrize("rate", [44_100, 96_000])
+def test_a_bell_that_widens_under_automation_sheds_its_store(every_instruction_set, rate):
+    x, freq, q = noise(2, 2500), random_lanes(2500)["freq"], np.geomspace(20, 0.3, 2500)
+    values = peak_parameters(freq, 6, q, rate)
+    expected = [state_variable_filter(row, *values, sheds=True)[0] for row in x]
+    eq = pq.Equalizer([pq.Peak(100, 6, 20)], rate, 2)
+    assert_close(eq.process(x, automation={0: {"freq": freq, "q": q}}), np.array(expected))
+
+
+@pytest.mark.parametrize("scalar", [-3, -3.0, np.float32(-3), np.array(-3)], ids=repr)
+def test_a_scalar_is_a_constant(scalar):
+    eq, x = pq.Equalizer([pq.Peak(900, 9, 1)], 44_100), noise(300)
+    y = eq.process(x, automation={0: {"gain_db": scalar}})
+    assert eq.bands == (pq.Peak(900, -3, 1),)
+    assert_close(y, by_scipy(eq.bands, x, 44_100))
+
+
+def test_an_array_may_be_the_block_that_is_overwritten():
+    x = noise(3, 3000)
+    expected = x * 10 ** (x[0] / 20)
+    pq.Equalizer([pq.Gain(0)], RATE, 3).process(x, x, {0: {"gain_db": x[0]}})
+    assert_close(x, expected)
 
 
 @pytest.mark.parametrize("flatness", [0, 0.4, 1])
@@ -144,7 +171,8 @@ ONES = np.ones(50)
     [
         ({0: {"gain_db": np.r_[ONES[1:], np.nan]}}, "band 0: Peak gain_db .* nan"),
         ({0: {"gain_db": ONES[1:]}}, "each of 50 frames"),
-        ({0: {"gain_db": 3}}, "each of 50 frames"),
+        ({0: {"gain_db": [3]}}, "each of 50 frames"),
+        ({0: {"gain_db": np.ma.masked_less(noise(50), 0)}}, "masked"),
         ({0: {"gain_db": ONES * 1j}}, "real numbers"),
         ({0: {"freq": np.r_[24_000, 99 * ONES[1:]]}}, "Nyquist"),
         ({0: {"q": 0 * ONES}}, "Peak q"),

@@ -88,7 +88,8 @@ def test_full_scale_integers_pass_and_huge_gain_never_wraps(dtype):
     x = np.array([limits.min, -1, 0, 1, limits.max], dtype)
     eq = pq.Equalizer([], RATE)
     assert (eq.process(x).tolist(), eq.clipped_samples) == (x.tolist(), 0)
-    y = pq.apply(x, [pq.Gain(120)] * 4, RATE)
+    with pytest.warns(RuntimeWarning, match="clipped"):
+        y = pq.apply(x, [pq.Gain(120)] * 4, RATE)
     assert y.tolist() == [limits.min, limits.min, 0, limits.max, limits.max]
 
 

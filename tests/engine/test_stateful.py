@@ -1,4 +1,4 @@
-"""One Equalizer under random use, against a reference that goes frame by frame in plain Python."""
+"""Two Equalizers under the same random use. One is cut into other blocks, and pickled at will."""
 
 import pickle
 
@@ -6,81 +6,74 @@ import numpy as np
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
-from numpy.polynomial import Polynomial
-from signals import RATE, noise, peak_parameters, state_variable_filter
+from signals import assert_close, noise
 
 import peakeq as pq
 
-GLIDE = 48
-POWERS = np.array([8, 8, 1, 1, 1])
-# Within two octaves, so that every update glides.
-SETTINGS = {"freq": st.floats(1000, 3900), "gain_db": st.floats(-12, 12), "q": st.floats(0.3, 20)}
-
-
-class ReferencePeak:
-    """Each parameter follows the cubic from its position and velocity to rest at its target."""
-
-    def __init__(self, setting, channels):
-        self.setting, self.channels = setting, channels
-        self.reset()
-
-    def target(self):
-        return np.array(peak_parameters(**self.setting)) ** (1 / POWERS)
-
-    def reset(self):
-        self.heading_for, self.time = dict(self.setting), 1.0
-        self.paths = [Polynomial([value]) for value in self.target()]
-        self.states = [(0.0, 0.0)] * self.channels
-
-    def process(self, x):
-        if self.setting != self.heading_for:
-            for i, (path, end) in enumerate(zip(self.paths, self.target(), strict=True)):
-                p, v = path(self.time), path.deriv()(self.time)
-                self.paths[i] = Polynomial([p, v, 3 * (end - p) - 2 * v, 2 * (p - end) + v])
-            self.heading_for, self.time = dict(self.setting), 0.0
-        times = np.minimum(self.time + np.arange(x.shape[1] + 1) / GLIDE, 1)
-        self.time = times[-1]
-        values = [path(times[1:]) ** power for path, power in zip(self.paths, POWERS, strict=True)]
-        y = np.empty_like(x)
-        for c, row in enumerate(x):
-            y[c], self.states[c] = state_variable_filter(row, *values, self.states[c])
-        return y
+FREQS, GAINS, QS = st.floats(200, 15_000), st.floats(-12, 12), st.floats(0.3, 10)
+COMMON = {"channels": st.sampled_from([None, None, (0,), (1,), "mid", "side"])}
+MAPPED = {"mapping": st.sampled_from(["bilinear", "matched", "precise"]), **COMMON}
+WITH_GAIN = st.one_of(
+    st.builds(pq.Gain, GAINS, **COMMON),
+    st.builds(pq.Peak, FREQS, GAINS, QS, **MAPPED),
+    st.builds(pq.LowShelf, FREQS, GAINS, **MAPPED),
+    st.builds(pq.FlatTop, FREQS, GAINS, QS, st.sampled_from([1, 0.5]), **COMMON),
+    st.builds(pq.Bode, st.just(pq.Shaping.bell(2000, 6000)), GAINS.map(lambda g: g / 2), **COMMON),
+)
+BANDS = WITH_GAIN | st.builds(pq.Dynamic, WITH_GAIN, st.just(-30), st.just(-6), link=st.booleans())
+LISTS = st.lists(BANDS, min_size=1, max_size=5)
 
 
 class RandomUse(RuleBasedStateMachine):
     @initialize(
-        bands=st.lists(st.fixed_dictionaries(SETTINGS), min_size=1, max_size=10),
-        channels=st.integers(1, 3),
+        bands=LISTS, rate=st.sampled_from([44_100, 96_000]), glide_ms=st.sampled_from([0, 1, 4])
     )
-    def build(self, bands, channels):
-        self.eq = pq.Equalizer([pq.Peak(**b) for b in bands], RATE, channels, glide_ms=1)
-        self.reference = [ReferencePeak(dict(b), channels) for b in bands]
+    def build(self, bands, rate, glide_ms):
+        self.whole, self.cut = (pq.Equalizer(bands, rate, 2, glide_ms=glide_ms) for _ in range(2))
 
-    @rule(frames=st.integers(0, 70), seed=st.integers(0, 9), in_place=st.booleans())
-    def process(self, frames, seed, in_place):
-        expected = x = noise(self.eq.channels, frames, seed=seed)
-        for band in self.reference:
-            expected = band.process(expected)
-        y = self.eq.process(x, out=x if in_place else None)
-        assert np.abs(y - expected).max(initial=0) <= 1e-9 * np.abs(expected).max(initial=1)
+    @rule(
+        frames=st.integers(1, 300),
+        size=st.integers(1, 70),
+        automated=st.none() | st.integers(0, 9),
+    )
+    def process(self, frames, size, automated):
+        x, gains = noise(2, frames, seed=size), np.linspace(-6, 5, frames)
 
-    @rule(index=st.integers(0, 9), change=st.fixed_dictionaries({}, optional=SETTINGS))
-    def update(self, index, change):
-        index %= len(self.reference)
-        self.eq.update(index, **change)
-        self.reference[index].setting.update(change)
-        assert self.eq.bands == tuple(pq.Peak(**band.setting) for band in self.reference)
+        def automation(part):
+            if automated is not None:
+                return {automated % len(self.cut.bands): {"gain_db": gains[part]}}
 
-    @rule()
-    def reset(self):
-        self.eq.reset()
-        for band in self.reference:
-            band.reset()
+        expected = self.whole.process(x, automation=automation(slice(None)))
+        for start in range(0, frames, size):
+            part = slice(start, start + size)
+            self.cut.process(x[:, part], x[:, part], automation(part))
+        assert np.abs(x - expected).max() <= 1e-9 * np.abs(expected).max(initial=1)
+        assert self.cut.bands == self.whole.bands
+
+    @rule(index=st.integers(0, 9), gain_db=st.floats(-6, 6), freq=FREQS, q=QS, more=st.booleans())
+    def update(self, index, gain_db, freq, q, more):
+        index %= len(self.cut.bands)
+        band = self.cut.bands[index]
+        change = {"freq": freq, "q": q} if more and hasattr(band, "freq") else {}
+        for eq in (self.whole, self.cut):
+            eq.update(index, gain_db=gain_db, **change)
+
+    @rule(bands=LISTS, kept=st.integers(0, 3))
+    def set_bands(self, bands, kept):
+        for eq in (self.whole, self.cut):
+            eq.set_bands([*bands[:2], *eq.bands[:kept], *bands[2:]])
 
     @rule()
     def pickle(self):
-        self.eq = pickle.loads(pickle.dumps(self.eq))
+        self.cut = pickle.loads(pickle.dumps(self.cut))
+
+    @rule()
+    def reset(self):
+        for eq in (self.whole, self.cut):
+            eq.reset()
+            expected = pq.apply(noise(2, 50), eq.bands, eq.sample_rate)
+            assert_close(eq.process(noise(2, 50)), expected)
 
 
-def test_random_use_follows_the_reference(every_instruction_set):
-    run_state_machine_as_test(RandomUse, settings=settings(max_examples=30, stateful_step_count=40))
+def test_blocks_and_pickles_leave_no_trace(every_instruction_set):
+    run_state_machine_as_test(RandomUse, settings=settings(max_examples=40, stateful_step_count=30))

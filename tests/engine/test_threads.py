@@ -12,7 +12,7 @@ import pytest
 from signals import RATE, assert_close, by_scipy, noise, random_peaks
 
 import peakeq as pq
-from peakeq._engine import units as _units
+from peakeq._engine import designs
 
 BELL = pq.Shaping.bell(2000, 6000)
 BLOCKS = int(os.environ.get("PEAKEQ_SOAK_BLOCKS", "20000"))
@@ -77,14 +77,14 @@ def test_no_update_is_lost_under_automation(eager_switching):
 
 def test_audio_does_not_wait_for_a_design(monkeypatch):
     eq, designing, finish = pq.Equalizer([pq.Gain(20)], RATE), threading.Event(), threading.Event()
-    design = _units.design
+    design = designs.design
 
     def slow_design(*arguments):
         designing.set()
         assert finish.wait(30)
         return design(*arguments)
 
-    monkeypatch.setattr(_units, "design", slow_design)
+    monkeypatch.setattr(designs, "design", slow_design)
     with ThreadPoolExecutor(1) as pool:
         updating = pool.submit(eq.update, 0, gain_db=0)
         assert designing.wait(30)

@@ -107,32 +107,30 @@ def test_bands_around_a_change_keep_their_state():
     assert_close(y[1], by_scipy([slow, slow], x[1]))
 
 
-@pytest.mark.parametrize("channels", [1, 2, 3])
-def test_glide_is_a_smoothstep_of_the_state_variable_filter(every_instruction_set, channels):
+@pytest.mark.parametrize(("channels", "rate"), [(1, 44_100), (2, 96_000), (3, 48_000)])
+def test_glide_is_a_quintic_in_db_and_in_log_q(every_instruction_set, channels, rate):
     """Every other band glides, each on a path worked out here."""
-    old, x, at = random_peaks(19), noise(channels, 1500), 100
+    old, x, at = random_peaks(19), noise(channels, 2500), 100
+    old = [band._replace({"freq": 300 + band.freq}) for band in old]
     old[2] = pq.Peak(500, 3, 1, channels=[0])
-    new = [
-        b if i % 2 else b._replace({"freq": b.freq * 0.7, "gain_db": 4, "q": 2})
-        for i, b in enumerate(old)
-    ]
-    t = np.clip((np.arange(1500) - at + 1) / GLIDE, 0, 1)
-    share, expected = t * t * (3 - 2 * t), x.copy()
-    powers = np.array([[8], [8], [1], [1], [1]])
-    for pair in zip(old, new, strict=True):
-        start, end = (
-            np.vstack(peak_parameters(b.freq, b.gain_db, b.q)) ** (1 / powers) for b in pair
-        )
-        for c in pair[0].channels or range(channels):
-            expected[c] = state_variable_filter(
-                expected[c], *(start + (end - start) * share) ** powers
-            )[0]
+    new = [b if i % 2 else b._replace({"gain_db": 4, "q": 2}) for i, b in enumerate(old)]
+    t = np.clip((np.arange(2500) - at + 1) / (rate // 50), 0, 1)
+    share, expected = t**3 * (10 - 15 * t + 6 * t * t), x.copy()
+    for a, b in zip(old, new, strict=True):
+        gain_db, q = a.gain_db + (b.gain_db - a.gain_db) * share, a.q * (b.q / a.q) ** share
+        values = peak_parameters(a.freq, gain_db, q, rate)
+        for c in a.channels or range(channels):
+            expected[c] = state_variable_filter(expected[c], *values, sheds=True)[0]
 
+    outputs = []
     for sizes in ([5000], [1], [3, 64, 0, 700]):
-        eq = pq.Equalizer(old, RATE, channels)
+        eq = pq.Equalizer(old, rate, channels)
         before = eq.process(x[:, :at])
-        eq.set_bands(new)
-        assert_close(np.c_[before, in_blocks(eq, x[:, at:], sizes)], expected)
+        for index in range(0, 19, 2):
+            eq.update(index, gain_db=4, q=2)
+        outputs.append(np.c_[before, in_blocks(eq, x[:, at:], sizes)])
+        assert_close(outputs[-1], outputs[0])
+    assert_close(outputs[0], expected, 1e-6)  # polynomials stand in for the law
 
 
 @pytest.mark.parametrize(
@@ -255,5 +253,5 @@ def test_reset_lands_earlier_changes_and_not_later_ones():
     eq.reset()
     eq.update(0, gain_db=0)
     assert eq.process(np.ones(GLIDE))[[0, GLIDE // 2 - 1, -1]] == pytest.approx(
-        [20, 11, 2], abs=1e-3
+        [20, 2 * 10**0.5, 2], abs=1e-3
     )
