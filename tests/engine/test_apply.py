@@ -140,3 +140,37 @@ def test_clipping_is_counted_and_the_gain_that_is_named_just_avoids_it(dtype, ra
 def test_bad_argument_is_named(audio, options, message):
     with pytest.raises(ValueError, match=message):
         pq.apply(audio, BANDS, RATE, **options)
+
+
+@pytest.mark.parametrize("key_shape", [(700,), (700, 1, 1), (700, 2, 1), (700, 2, 3)])
+def test_a_sidechain_is_laid_out_like_the_audio(key_shape):
+    rate, bands = 16_000, [pq.Dynamic(pq.Peak(900, 0, 1), -40, -20, link=False, sidechain=True)]
+    x, key = noise(700, 2, 3), noise(*key_shape, seed=1)
+    keys = np.broadcast_to(key.T, (3, 2, 700))
+    expected = [
+        pq.Equalizer(bands, rate, 3).process(x[:, i].T, sidechain=keys[:, i]).T for i in (0, 1)
+    ]
+    assert_close(pq.apply(x, bands, rate, 0, sidechain=key), np.stack(expected, 1))
+
+
+@pytest.mark.parametrize(
+    ("key", "message"),
+    [
+        (np.ones(8), "sidechain must have the audio's 9 frames"),
+        (np.ones((9, 2)), "sidechain must have the audio's 9 frames"),
+        (np.r_[np.ones(8), np.nan], r"sidechain must be finite, but it is nan at index \(8,\)"),
+        (np.ma.masked_equal(np.arange(9.0), 3), "sidechain has 1 masked"),
+    ],
+)
+def test_a_bad_sidechain_is_named(key, message):
+    band = pq.Dynamic(pq.Peak(900, 0, 1), -40, -20, sidechain=True)
+    with pytest.raises(ValueError, match=message):
+        pq.apply(np.ones((2, 9)), [band], 8000, sidechain=key)
+
+
+def test_the_gain_named_for_clipping_allows_for_a_dynamic_band():
+    x, bands = (30_000 * noise(4000)).astype(np.int16), [pq.Dynamic(pq.Peak(900, 0, 1), -25, 20)]
+    with pytest.warns(RuntimeWarning, match="clipped") as caught:
+        pq.apply(x, bands, 8000)
+    gain_db = float(re.search(r"Gain\((.*?)\)", str(caught[0].message))[1])
+    assert 32_000 < np.abs(pq.apply(x, [*bands, pq.Gain(gain_db)], 8000).astype(int)).max()

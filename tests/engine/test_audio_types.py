@@ -121,3 +121,20 @@ def test_a_tensor_that_numpy_cannot_read_is_refused_with_a_cure_that_works(run, 
     for method in cure.strip(".()").split("()."):
         tensor = getattr(tensor, method)()
     np.testing.assert_array_equal(run(tensor, 3), run(x, 3), strict=True)
+
+
+def test_process_writes_into_a_typed_buffer():
+    x = (9000 * noise(300)).astype(np.int16)
+    samples = array.array("h", x.tobytes())
+    assert pq.Equalizer(BANDS, RATE).process(samples, out=samples) is samples
+    np.testing.assert_allclose(samples, by_scipy(BANDS, x, RATE), 0, 0.501)
+
+
+@pytest.mark.parametrize("automation", [None, {1: {"gain_db": np.zeros(99)}}])
+def test_no_path_of_process_lets_a_masked_array_through(automation):
+    x, eq = noise(99), pq.Equalizer(BANDS, RATE)
+    masked = np.ma.masked_less(x, 0)
+    with pytest.raises(ValueError, match=r"block has \d+ masked"):
+        eq.process(masked, automation=automation)
+    with pytest.raises(ValueError, match="out has masked"):
+        eq.process(x, masked, automation)

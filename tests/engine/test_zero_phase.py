@@ -220,3 +220,20 @@ def test_a_graphic_band(rate, sliders):
     x = noise(3, 5000)
     y = pq.apply(x, [band], rate, zero_phase=True)
     assert_close(y, by_fft([band], x, rate, 1 << 18), 1e-8)
+
+
+@pytest.mark.parametrize(("rate", "frames"), [(16_000, 900), (44_100, LONG)])
+def test_mid_and_side_among_left_and_right_in_their_order(rate, frames):
+    bands = [
+        pq.Peak(500, 9, 1, channels=[0]),
+        pq.HighShelf(900, -9, channels="side"),
+        pq.Peak(60, 12, 10, channels="mid"),
+        pq.LowShelf(400, 5, channels=[1]),
+        pq.HighPass(300),
+    ]
+    x = noise(2, frames)
+    expected = by_fft(bands, x, rate, 1 << 19)
+    assert_close(pq.apply([x, -x], bands, rate, zero_phase=True), np.array([expected, -expected]))
+    assert_close(streamed(bands, x, rate), expected)
+    with pytest.raises(ValueError, match=r"band 1: .*needs stereo"):
+        pq.apply(noise(3, 99), bands, rate, zero_phase=True)
