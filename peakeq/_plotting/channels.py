@@ -1,12 +1,13 @@
 """Which bands add up to a curve, for which channels."""
 
-import itertools
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._bands import Band
 from .._bands.base import MID_SIDE
+from .._bands.paths import keeps_apart
+from .._bands.paths import members as members_of
 
 
 class Group(NamedTuple):
@@ -28,44 +29,21 @@ def channel_groups(bands: Sequence[Band], channels: int | None) -> list[Group]:
     if any(band.channels in MID_SIDE for band in bands):
         if channels != 2:
             raise ValueError(f"mid and side bands need stereo, not {channels} channels")
-        if not _treats_left_and_right_alike(bands):
+        if keeps_apart(bands, "mid"):
+            paths = MID_SIDE
+        elif not keeps_apart(bands, 0):
             return _without_totals(bands)
-        paths = MID_SIDE
 
     alike: dict[frozenset[tuple[Band, int]], tuple[list[int], list[int | str]]] = {}
     plain = [band._replace({"channels": None}) for band in bands]
     for path in paths:
-        # What acts on left and right alike acts on mid and side as it does on the left.
-        members = [
-            index
-            for index, band in enumerate(bands)
-            if band.channels == path or _acts_on(band, path if isinstance(path, int) else 0)
-        ]
+        members = members_of(bands, path)
         key = frozenset(Counter(plain[index] for index in members).items())
         alike.setdefault(key, (members, []))[1].append(path)
     return [
         Group("Total" if len(alike) == 1 else _label(paths), members)
         for members, paths in alike.values()
     ]
-
-
-def _acts_on(band: Band, channel: int) -> bool:
-    return band.channels is None or (isinstance(band.channels, tuple) and channel in band.channels)
-
-
-def _treats_left_and_right_alike(bands: Iterable[Band]) -> bool:
-    """Whether it does so in each run of bands between the mid and side ones."""
-    for _, members in itertools.groupby(bands, lambda band: band.channels in MID_SIDE):
-        run = list(members)
-        left, right = (
-            Counter(
-                band._replace({"channels": None}) for band in run if band.channels == (channel,)
-            )
-            for channel in (0, 1)
-        )
-        if left != right:
-            return False
-    return True
 
 
 def _without_totals(bands: Sequence[Band]) -> list[Group]:

@@ -103,6 +103,36 @@ def test_a_band_acts_on_its_channels_alone(rate):
     assert_close(y[[1, 3, 4]], x[[1, 3, 4]], 0)
 
 
+@pytest.mark.parametrize("name", ["mid", "side"])
+def test_mid_and_side_are_half_the_sum_and_half_the_difference(name, rate):
+    x, plain, sign = noise(2, 300), pq.Peak(900, 6, 1), np.array([1, 1 if name == "mid" else -1])
+    band, part = pq.Peak(900, 6, 1, channels=name), sign @ x / 2
+    expected = x + np.outer(sign, by_scipy([plain], part, rate) - part)
+    assert_close(pq.apply(x, [band], rate), expected)
+    assert_close(pq.apply(x, [pq.Dynamic(band, 100, -6)], rate), expected, 1e-7)  # at rest
+    for channels in (1, 3):
+        with pytest.raises(ValueError, match="stereo"):
+            pq.Equalizer([band], rate, channels)
+
+
+def test_a_channel_that_is_mixed_with_another_has_no_response(rate):
+    side, left = pq.Peak(900, 6, 1, channels="side"), pq.Gain(3, channels=[0])
+    eq = pq.Equalizer([side], rate, 2)
+    assert [db(eq.response(900, name)) for name in ("mid", "side")] == pytest.approx([0, 6])
+    for bands, refused in [([side], (0, 1)), ([side, left], (0, 1, "mid", "side"))]:
+        for channel in refused:
+            with pytest.raises(ValueError, match="no response of its own"):
+                pq.Equalizer(bands, rate, 2).sos(channel)
+
+
+def test_a_dynamic_band_follows_the_mapping_inside_it(rate):
+    x, air = noise(300), pq.HighShelf(0.6 * rate, 6, mapping="matched")
+    eq = pq.Equalizer([pq.Dynamic(air, 100, -6)], rate, drop_above_nyquist=True)
+    assert_close(eq.process(x), by_scipy([air], x, rate), 1e-7)
+    eq.update(0, mapping="precise")
+    assert eq.bands[0].band == pq.HighShelf(0.6 * rate, 6, mapping="precise")
+
+
 def test_a_flat_top_is_wider_at_the_top_and_tighter_below(rate):
     octaves = np.linspace(-3, 3, 6001)
     flat, round_, peak = (

@@ -110,6 +110,14 @@ def test_the_same_band_on_mid_and_side_is_one_total(rate):
     assert_shows(draw(bands, rate)[1]["Total"], bands[:1], rate)
 
 
+def test_left_and_right_have_totals_where_mid_and_side_are_alike(rate):
+    pair = [pq.Peak(900, 3, 1, channels=name) for name in ("mid", "side")]
+    left = pq.HighShelf(5000, 4, channels=[0])
+    curves = draw([*pair, left], rate)[1]
+    assert_shows(curves["Channel 0"], [pair[0], left], rate)
+    assert_shows(curves["Channel 1"], [pair[0]], rate)
+
+
 @pytest.mark.parametrize("after", [[], [pq.Peak(900, 3, 1, channels=[1])]])
 def test_no_total_is_guessed_where_left_and_right_differ_too(after, rate):
     left, side = pq.Peak(900, 3, 1, channels=[0]), pq.HighShelf(5000, 4, channels="side")
