@@ -28,7 +28,6 @@ class Spectrum(NamedTuple):
 
     sound: Curve
     noise: Curve  # in the quietest pauses
-    seconds: float  # of sound
     sample_rate: float
 
     def has_signal(self, freqs: Floats) -> Mask:
@@ -113,7 +112,6 @@ def measure(blocks: Iterable[Floats], sample_rate: float) -> Spectrum:
     return Spectrum(
         Curve(freqs, 10 * np.log10(sound / sound.max() + _NOTHING)),
         Curve(freqs, 10 * np.log10(noise / sound.max() + _NOTHING)),
-        (sum(counts[level] for level in loud) - 1) * hop / sample_rate,
         sample_rate,
     )
 

@@ -100,6 +100,47 @@ def test_any_sample_rate_gives_a_stable_filter(rate):
         assert max(abs(np.roots(row[3:])).max() for row in sos) < 1
 
 
+def envelope_db(eq, freq, frames):
+    """Of a tone through a stereo equalizer, as a cosine and a sine."""
+    phase = 2 * np.pi * freq / eq.sample_rate * np.arange(frames)
+    tones = np.array([np.cos(phase), np.sin(phase)])
+    return lambda part: 20 * np.log10(np.hypot(*eq.process(tones[:, part])))
+
+
+@pytest.mark.parametrize("rate", [8000, 44_100, 96_000])
+@pytest.mark.parametrize("sliders", [10, 31])
+def test_sliders_glide_evenly_in_db(sliders, rate):
+    """A crossfade between the two ends would be at +6.5 dB halfway, and not at 0."""
+    start = -12 * (-1.0) ** (np.arange(sliders) - list(CENTRES[sliders]).index(1000))
+    eq = pq.Equalizer([pq.Graphic(start)], rate, 2, glide_ms=500)
+    level = envelope_db(eq, 1000, 2 * rate)
+    level(slice(rate))
+    eq.update(0, gains_db=-start)
+    moving = level(slice(rate, None))
+    assert moving[[0, -1]] == pytest.approx([-12, 12], abs=0.1)
+    assert moving[rate // 4] == pytest.approx(0, abs=1)
+    assert abs(np.diff(moving)).max() < 200 / rate
+    assert eq.bands[0] == pq.Graphic(-start)
+
+
+@pytest.mark.parametrize("sliders", [10, 31])
+def test_after_a_flurry_of_updates_it_is_the_still_filter(sliders):
+    rng = np.random.default_rng(0)
+    eq, audio = pq.Equalizer([pq.Graphic([0] * 10)], 16_000), rng.standard_normal(160_000)
+    for block in audio[:6400].reshape(-1, 128):
+        eq.update(0, gains_db=rng.uniform(-12, 12, sliders))
+        assert abs(eq.process(block)).max() < 30
+    expected = signal.sosfilt(eq.bands[0].sos(16_000), audio)
+    np.testing.assert_allclose(eq.process(audio[6400:])[-1000:], expected[-1000:], atol=1e-6)
+
+
+def test_a_refused_update_changes_nothing():
+    eq = pq.Equalizer([pq.Graphic(SMILE)], 48_000)
+    with pytest.raises(ValueError, match=r"band 0: .*not 3"):
+        eq.update(0, gains_db=[1, 2, 3])
+    assert eq.bands[0] == pq.Graphic(SMILE)
+
+
 def test_it_is_a_value_that_every_form_keeps(tmp_path):
     band = pq.Graphic(np.array(SMILE), channels=[1])
     pq.save_preset(tmp_path / "eq.json", [band], 48_000)
