@@ -101,10 +101,21 @@ def test_every_cut_is_stable_where_boosts_are_not(family, rate):
     assert min(shaping.unstable_rv())[0] > 1
 
 
-def test_automation_is_refused_past_the_safe_boost(rate):
+def test_automation_and_dynamic_are_refused_past_the_safe_boost(rate):
     shaping = pq.Shaping.bell(1000, 2000, 24, 8)
     eq, x, safe = pq.Equalizer([pq.Bode(shaping)], rate), noise(64), shaping.safe_boost_db()
     gains = np.linspace(-24, safe - 0.01, len(x))
     assert math.isfinite(eq.process(x, automation={0: {"gain_db": gains}}).sum())
     with pytest.raises(ValueError, match=r"10\.7"):
         eq.process(x, automation={0: {"gain_db": gains + 0.1}})
+    with pytest.raises(ValueError, match=r"10\.7"):
+        pq.Dynamic(pq.Bode(shaping), -30, safe + 0.1)
+
+
+def test_update_keeps_the_level_past_the_safe_boost(rate):
+    """A crossfade, to a filter that starts from silence, would dip."""
+    eq = pq.Equalizer([pq.Bode(pq.Shaping.low_shelf(100, 24, 4), 14)], rate, glide_ms=2)
+    assert eq.bands[0].shaping.safe_boost_db() < 14
+    eq.process(np.ones(rate))
+    eq.update(0, gain_db=14.2)
+    assert abs(db(eq.process(np.ones(rate // 4))) - 14.1).max() < 0.5
