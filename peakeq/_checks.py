@@ -41,7 +41,7 @@ def warn(message: str) -> None:
 
 def _as_float(value: Any) -> float:
     """The value as a float, or NaN when it is not one real number."""
-    if isinstance(value, float):
+    if isinstance(value, float) or (type(value) is int and value.bit_length() < 1000):
         return float(value)
     not_real = (str, bytes, bool, np.bool_, complex, np.complexfloating)
     if isinstance(value, not_real) or getattr(value, "ndim", 0) != 0:

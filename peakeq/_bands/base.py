@@ -30,6 +30,10 @@ RANGES: dict[str, tuple[float, float, str]] = {
     "flatness": (0.0, 1.0, ""),
     "rv": (0.0, math.inf, ""),
 }
+# A number of these types within these bounds passes at once, with no words made ready for an error.
+_PLAIN = frozenset({float, int, np.float64})
+_BOUNDS = {name: (low, min(high, 1e300)) for name, (low, high, _) in RANGES.items()}
+_BOUNDS["freq"] = 1e-300, 1e300
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,27 +96,32 @@ class Band:
 
     def _check(self, names: Iterable[str]) -> None:
         """Check these arguments, and store each in its plain type."""
-        kind, values = type(self).__name__, self.__dict__
+        values, alternatives = self.__dict__, self._alternatives
         for name in names:
             value: Any = values.get(name)
-            if name in RANGES:
-                low, high, unit = RANGES[name]
-                if type(value) is float and low <= value <= high:
-                    continue
-                if value is not None or name not in self._alternatives:
-                    values[name] = _checks.number(f"{kind} {name}", value, low, high, unit)
-            elif name == "freq":
-                values[name] = _checks.positive(f"{kind} freq", value, " Hz")
-            elif name == "channels" and value is not None:
-                values[name] = _channels(f"{kind} channels", value)
+            if value is None and (name == "channels" or name in alternatives):
+                continue
+            if name in _BOUNDS:
+                low, high = _BOUNDS[name]
+                if type(value) not in _PLAIN or not low <= value <= high:
+                    values[name] = _number(type(self).__name__, name, value)
+                elif type(value) is not float:
+                    values[name] = float(value)
+            elif name == "channels":
+                values[name] = _channels(f"{type(self).__name__} channels", value)
             elif name == "mapping" and value is not Band.mapping and name in values:
                 values[name] = self._checked_mapping(value)
-        given = [name for name in self._alternatives if values[name] is not None]
-        if len(given) > 1:
-            raise ValueError(f"{kind} takes {' or '.join(given)}, not both")
+        given = ""
+        for name in alternatives:
+            if values[name] is not None:
+                if given:
+                    raise ValueError(f"{type(self).__name__} takes {given} or {name}, not both")
+                given = name
         if self._needs_alternative and not given:
-            raise ValueError(f"{kind} needs a width: give {' or '.join(self._alternatives)}")
-        self._complete(bool(given))
+            raise ValueError(
+                f"{type(self).__name__} needs a width: give {' or '.join(alternatives)}"
+            )
+        self._complete(given != "")
 
     @classmethod
     def _checked_mapping(cls, mapping: object) -> str:
@@ -248,6 +257,12 @@ def listed_types() -> list[type[Band]]:
     return sorted(TYPES.values(), key=lambda kind: "freq" not in kind._names())
 
 
+def _number(kind: str, name: str, value: object) -> float:
+    if name == "freq":
+        return _checks.positive(f"{kind} freq", value, " Hz")
+    return _checks.number(f"{kind} {name}", value, *RANGES[name])
+
+
 def _channels(name: str, value: object) -> Channels:
     if isinstance(value, str) and value in MID_SIDE:
         return "mid" if value == "mid" else "side"
@@ -256,7 +271,9 @@ def _channels(name: str, value: object) -> Channels:
 
 def as_bands(bands: Iterable[Band]) -> tuple[Band, ...]:
     """A caller's list of bands, checked for type and length."""
-    if isinstance(bands, str | bytes) or not isinstance(bands, Iterable):
+    if type(bands) is not list and (
+        isinstance(bands, str | bytes) or not isinstance(bands, Iterable)
+    ):
         raise TypeError(f"bands must be a list such as [Peak(1000, 6, 1)], not {bands!r}")
     checked: list[Band] = []
     for index, band in enumerate(bands):

@@ -29,7 +29,8 @@ class Peak(_Resonant):
     octaves: float | None = None
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
-        return super()._knobs(sample_rate) | {"gain_db": self.gain_db}
+        q = self.q or float(self._q_at(self.freq, sample_rate))
+        return {"freq": self.freq, "q": q, "gain_db": self.gain_db}
 
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.peak(knobs["gain_db"], knobs["q"])]
