@@ -28,6 +28,22 @@ def _side_chain_of_each_clip(sidechain: Audio, audio: Audio, channels: int) -> A
         ) from None
 
 
+def _run_stream(
+    filters: list[_core.Filter],
+    source: Audio,
+    sink: Audio,
+    sidechain: Audio | None,
+    sample_rate: float,
+    settled: bool,
+) -> tuple[int, int]:
+    if settled:
+        settling.settle(filters, np.atleast_2d(source), sidechain, sample_rate)
+    stream = _core.Stream(len(source) if source.ndim > 1 else 1, False, 0)
+    stream.route(tuple(filters))
+    stream.run(source, sink, 0, source.shape[-1], sidechain)
+    return stream.clipped, stream.nonfinite
+
+
 def run(
     audio: Audio,
     bands: tuple[Band, ...],
@@ -49,6 +65,14 @@ def run(
     keys = None if sidechain is None else _side_chain_of_each_clip(sidechain, audio, channels)
     if not audio.size:
         return audio.copy(), 0, 0
+    if audio.ndim <= 2 and workers == 1 and channels <= _checks.MAX_CHANNELS:
+        # Sharing the rows out would cost more than filtering a short clip does.
+        filters = [
+            designs.new_filter(design, designs.active_channels(design.band, channels), channels > 1)
+            for design in designed
+        ]
+        result = np.empty_like(audio)
+        return result, *_run_stream(filters, audio, result, keys, sample_rate, settled)
     rows = audio.reshape(-1, audio.shape[-1])
     result = np.empty_like(rows)
     masks = [designs.active_channels(band, channels) * (len(rows) // channels) for band in bands]
@@ -60,18 +84,12 @@ def run(
 
     def run_share(first: int) -> tuple[int, int]:
         part = slice(first, first + share)
-        source = rows[part]
         key = None if keys is None else keys[np.unravel_index(first // share, keys.shape[:-2])]
-        filters = tuple(
+        filters = [
             designs.new_filter(design, mask[part], channels > 1)
             for design, mask in zip(designed, masks, strict=True)
-        )
-        if settled:
-            settling.settle(filters, source, key, sample_rate)
-        stream = _core.Stream(len(source), False, 0)
-        stream.route(filters)
-        stream.run(source, result[part], 0, rows.shape[1], key)
-        return stream.clipped, stream.nonfinite
+        ]
+        return _run_stream(filters, rows[part], result[part], key, sample_rate, settled)
 
     firsts = range(0, len(rows), share)
     if min(workers, len(firsts)) > 1:
