@@ -173,4 +173,4 @@ def test_the_gain_named_for_clipping_allows_for_a_dynamic_band():
     with pytest.warns(RuntimeWarning, match="clipped") as caught:
         pq.apply(x, bands, 8000)
     gain_db = float(re.search(r"Gain\((.*?)\)", str(caught[0].message))[1])
-    assert 32_000 < np.abs(pq.apply(x, [*bands, pq.Gain(gain_db)], 8000).astype(int)).max()
+    assert np.abs(pq.apply(x, [*bands, pq.Gain(gain_db)], 8000).astype(int)).max() > 32_000
