@@ -29,7 +29,7 @@ from ._fit import fit, load_curve
 from ._plotting import plot
 from ._presets import load_preset, save_preset
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AllPass",
