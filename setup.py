@@ -1,11 +1,11 @@
 """Builds peakeq._core, and the kernels once for each instruction set."""
 
 import os
+import shutil
 import sysconfig
 from glob import glob
 
 import numpy
-from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
@@ -19,6 +19,33 @@ AVX512 = [
     "-mprefer-vector-width=512",
 ]
 WIDER_SETS = {"peakeq._kernels.avx2": AVX2, "peakeq._kernels.avx512": AVX512}
+WINDOWS_TARGETS = {"win-amd64": "x86_64-pc-windows-msvc", "win-arm64": "aarch64-pc-windows-msvc"}
+
+
+def find_clang_cl(platform: str) -> str | None:
+    """MSVC has no vector types. clang-cl has, and takes its place with the same linker."""
+    if platform not in WINDOWS_TARGETS:
+        return None
+    folders = [
+        os.environ.get("PATH", ""),
+        os.path.join(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LLVM", "bin"),
+    ]
+    return shutil.which("clang-cl", path=os.pathsep.join(folders))
+
+
+def module_names(platform: str) -> list[str]:
+    is_x86 = "x86_64" in platform and "arm64" not in platform
+    is_wide = is_x86 or (platform == "win-amd64" and find_clang_cl(platform))
+    return ["peakeq._core", "peakeq._kernels.baseline", *(WIDER_SETS if is_wide else ())]
+
+
+def flags_for(name: str) -> list[str]:
+    return COMMON_FLAGS + WIDER_SETS.get(name, []) + os.environ.get("PEAKEQ_CFLAGS", "").split()
+
+
+def clang_cl_flags_for(name: str, platform: str) -> list[str]:
+    target = f"--target={WINDOWS_TARGETS[platform]}"
+    return [target, *(f"/clang:{flag}" for flag in flags_for(name))]
 
 
 class BuildKernels(build_ext):
@@ -27,11 +54,19 @@ class BuildKernels(build_ext):
         self.parallel = self.parallel or os.cpu_count()
         self.force = True  # objects left by a build with other flags would look up to date
 
-    def build_extension(self, ext: Extension) -> None:
+    def build_extensions(self) -> None:
         if self.compiler.compiler_type != "msvc":
-            flags = COMMON_FLAGS + WIDER_SETS.get(ext.name, [])
-            ext.extra_compile_args = flags + os.environ.get("PEAKEQ_CFLAGS", "").split()
-        super().build_extension(ext)
+            for ext in self.extensions:
+                ext.extra_compile_args = flags_for(ext.name)
+        elif clang_cl := find_clang_cl(self.plat_name):
+            if not self.compiler.initialized:  # or compiling would do this, and put cl.exe back
+                self.compiler.initialize(self.plat_name)
+            self.compiler.cc = clang_cl
+            for ext in self.extensions:
+                ext.extra_compile_args = clang_cl_flags_for(ext.name, self.plat_name)
+        else:
+            self.warn("clang-cl was not found, so the kernels will be scalar, and much slower")
+        super().build_extensions()
 
 
 def extension(name: str) -> Extension:
@@ -44,21 +79,21 @@ def extension(name: str) -> Extension:
     )
 
 
-target = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
-is_x86 = "x86_64" in target and "arm64" not in target
-names = ["peakeq._core", "peakeq._kernels.baseline", *(WIDER_SETS if is_x86 else ())]
+if __name__ == "__main__":
+    from Cython.Build import cythonize
 
-setup(
-    cmdclass={"build_ext": BuildKernels},
-    ext_modules=cythonize(
-        [extension(name) for name in names],
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-            "autotestdict": False,
-        },
-    ),
-)
+    names = module_names(os.environ.get("ARCHFLAGS") or sysconfig.get_platform())
+    setup(
+        cmdclass={"build_ext": BuildKernels},
+        ext_modules=cythonize(
+            [extension(name) for name in names],
+            build_dir="build/cython",
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": False,
+                "wraparound": False,
+                "cdivision": True,
+                "autotestdict": False,
+            },
+        ),
+    )
