@@ -8,7 +8,8 @@ cdef struct BlockStep:
 
 
 cdef inline void block_loop(
-    BlockStep m, int order, int rows, double* states, Strip* strip, int channel, int width
+    BlockStep m, int order, int rows, double* states, Strip* strip,
+    int channel, int width, int stride,
 ) noexcept nogil:
     """Run the strip's whole blocks, for `width` of its channels from `channel` on.
 
@@ -22,7 +23,7 @@ cdef inline void block_loop(
     cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double scattered[BLOCK]
     cdef double* x = strip.data + channel
-    cdef Py_ssize_t t = 0, frames = strip.frames, stride = 2 if width == 2 else strip.width
+    cdef Py_ssize_t t = 0, frames = strip.frames
     cdef int c, i, j, vectors = (rows + LANES - 1) // LANES
     for j in range(BLOCK):
         for i in range(BLOCK // LANES):
@@ -31,7 +32,7 @@ cdef inline void block_loop(
         for i in range(2):
             before[c][i] = load(states + c * MAX_ORDER + i * LANES)
     while t + BLOCK <= frames:
-        feed(&local, t, t, width)
+        feed(&local, t, t, stride)
         for c in range(width):
             u = splat(x[c])
             for i in range(BLOCK // LANES):
@@ -74,7 +75,7 @@ cdef inline void block_loop(
         x += BLOCK * stride
         t += BLOCK
     strip[0] = local
-    stop_feeding(strip)
+    stop_feeding(strip, t)
 
 
 cdef inline int rows_for(int order) noexcept nogil:
@@ -82,16 +83,16 @@ cdef inline int rows_for(int order) noexcept nogil:
 
 
 cdef inline void block_loop_of_order(
-    BlockStep m, int order, double* states, Strip* strip, int channel, int width
+    BlockStep m, int order, double* states, Strip* strip, int channel, int width, int stride
 ) noexcept nogil:
     if rows_for(order) == 2:
-        block_loop(m, order, 2, states, strip, channel, width)
+        block_loop(m, order, 2, states, strip, channel, width, stride)
     elif rows_for(order) == 4:
-        block_loop(m, order, 4, states, strip, channel, width)
+        block_loop(m, order, 4, states, strip, channel, width, stride)
     elif rows_for(order) == 8:
-        block_loop(m, order, 8, states, strip, channel, width)
+        block_loop(m, order, 8, states, strip, channel, width, stride)
     else:
-        block_loop(m, order, MAX_ORDER, states, strip, channel, width)
+        block_loop(m, order, MAX_ORDER, states, strip, channel, width, stride)
 
 
 cdef void run_blocks(
@@ -100,7 +101,9 @@ cdef void run_blocks(
     cdef vec aligned[2 * MAX_ORDER]
     memcpy(aligned, states, 2 * MAX_ORDER * sizeof(double))
     if width == 2:
-        block_loop_of_order(m, order, lanes_of(aligned), strip, 0, 2)
+        block_loop_of_order(m, order, lanes_of(aligned), strip, 0, 2, 2)
+    elif strip.width == 1:
+        block_loop_of_order(m, order, lanes_of(aligned), strip, 0, 1, 1)
     else:
-        block_loop_of_order(m, order, lanes_of(aligned), strip, channel, 1)
+        block_loop_of_order(m, order, lanes_of(aligned), strip, channel, 1, 2)
     memcpy(states, aligned, 2 * MAX_ORDER * sizeof(double))

@@ -57,6 +57,50 @@ cdef inline vec has_frame(const double* lags, Py_ssize_t t, Py_ssize_t frames) n
     return frame * (splat(frames - 0.5) - frame)
 
 
+cdef inline void run_banks(Bank* b, const Bank* end, vec* x, bint transposed) noexcept nogil:
+    while b < end:
+        while b.is_monic:  # which the last never is
+            run_bank(b, x, NULL, True, transposed, True)
+            b += 1
+        run_bank(b, x, NULL, True, transposed, False)
+        b += 1
+
+
+cdef inline void run_banks_at_an_end(
+    Bank* banks, int count, vec* x, const double* lags, Py_ssize_t t, Py_ssize_t frames,
+    bint transposed,
+) noexcept nogil:
+    """The same while the pipeline fills or drains: a slot that has no frame keeps its state."""
+    cdef vec held[QUEUE][2]
+    cdef vec inside[LAG]
+    cdef int i, v
+    if t > frames - LAG and frames % LAG:  # some slot runs out of frames within this step
+        for i in range(LAG):
+            inside[i] = has_frame(lags, t + i, frames)
+        for v in range(count):
+            run_bank(&banks[v], x, inside, False, transposed, False)
+        return
+    for v in range(count):
+        held[v][0], held[v][1] = banks[v].w1, banks[v].w2
+    run_banks(banks, banks + count, x, transposed)
+    inside[0] = has_frame(lags, t, frames)
+    for v in range(count):
+        banks[v].w1 = unless_negative(inside[0], banks[v].w1, held[v][0])
+        banks[v].w2 = unless_negative(inside[0], banks[v].w2, held[v][1])
+
+
+cdef inline void take_frames(vec* x, const double* data, int width) noexcept nogil:
+    cdef int i
+    for i in range(LAG):
+        x[i] = slide(x[i], load(data + i * width), width)
+
+
+cdef inline void give_frames(const vec* x, double* data, int width) noexcept nogil:
+    cdef int i
+    for i in range(LAG):
+        store(data + i * width, x[i], width)
+
+
 cdef inline void wavefront(
     Bank* banks, int count, Strip* strip, int width, bint transposed
 ) noexcept nogil:
@@ -70,48 +114,29 @@ cdef inline void wavefront(
     cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double* data = strip.data
     cdef Py_ssize_t t = 0, frames = strip.frames, depth = LAG * (LANES // width - 1)
-    cdef int i, v
-    cdef bint is_full
-    cdef Bank* b
-    cdef vec held[QUEUE][2]
+    cdef int i
     cdef vec x[LAG]
-    cdef vec inside[LAG]
     for i in range(LANES):
         lags[i] = depth - LAG * (i // width)
     for i in range(LAG):
         x[i] = splat(0)
     while t < frames + depth:
+        while depth <= t <= frames - LAG:
+            feed(&local, t, t - depth, width)
+            take_frames(x, data + t * width, width)
+            run_banks(banks, banks + count, x, transposed)
+            give_frames(x, data + (t - depth) * width, width)
+            t += LAG
+        if t >= frames + depth:
+            break
         feed(&local, t, t - depth, width)
-        for i in range(LAG):
-            x[i] = slide(x[i], load(data + (t + i) * width), width)
-        if t > frames - LAG and frames % LAG:  # some slot runs out of frames within this step
-            for i in range(LAG):
-                inside[i] = has_frame(lags, t + i, frames)
-            for v in range(count):
-                run_bank(&banks[v], x, inside, False, transposed, False)
-        else:
-            is_full = depth <= t < frames
-            if rarely(not is_full):  # filling or draining: slots with no frames keep their state
-                for v in range(count):
-                    held[v][0], held[v][1] = banks[v].w1, banks[v].w2
-            b = banks
-            while b < banks + count:
-                while b.is_monic:
-                    run_bank(b, x, NULL, True, transposed, True)
-                    b += 1
-                run_bank(b, x, NULL, True, transposed, False)
-                b += 1
-            if rarely(not is_full):
-                inside[0] = has_frame(lags, t, frames)
-                for v in range(count):
-                    banks[v].w1 = unless_negative(inside[0], banks[v].w1, held[v][0])
-                    banks[v].w2 = unless_negative(inside[0], banks[v].w2, held[v][1])
+        take_frames(x, data + t * width, width)
+        run_banks_at_an_end(banks, count, x, lags, t, frames, transposed)
         if t >= depth:
-            for i in range(LAG):
-                store(data + (t + i - depth) * width, x[i], width)
+            give_frames(x, data + (t - depth) * width, width)
         t += LAG
     strip[0] = local
-    stop_feeding(strip)
+    stop_feeding(strip, t - depth)
 
 
 cdef inline void make_monic(Bank* banks, int count, bint transposed) noexcept nogil:

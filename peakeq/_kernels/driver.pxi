@@ -159,6 +159,9 @@ cdef void run(Job* job) noexcept nogil:
     cdef Py_ssize_t start = job.start, channel, group_end
     cdef int count, s
     while start < job.stop:
+        if stands_still(job, start):
+            run_still_job(job, start)
+            break
         channel = 0
         while channel < job.channels:
             # A group has as many channels as the Bode kernel has lanes, or else all of them.
@@ -173,13 +176,9 @@ cdef void run(Job* job) noexcept nogil:
                 strip.start = start
                 strip.frames = min(<Py_ssize_t>TILE, job.stop - start)
                 channel += strip.width
-                if stands_still(job, strip):
-                    run_still_route(job, strip)
-                else:
-                    read_strip(job, strip)
-                    count += 1
-            if count:
-                run_steps(job, strips, count)
+                read_strip(job, strip)
+                count += 1
+            run_steps(job, strips, count)
             for s in range(count):
                 recover(job, &strips[s])
                 write_strip(job, &strips[s])

@@ -1,18 +1,24 @@
 # Converting samples from inside a kernel's loop, where the arithmetic hides the cost.
 #
 # The first kernel to run on a strip reads the caller's samples LEAD frames before it needs them,
-# and the last writes them LEAD frames after it has finished with them. A shorter distance would
-# make loads wait for stores that are still on their way to the cache.
+# and the last writes them LEAD frames after it has finished with them. Neither then waits for
+# the other, as it would at a shorter distance.
 
-cdef extern from "simd.h" nogil:
+cdef extern from "simd_samples.h" nogil:
     vec evens(vec a, vec b)
     vec odds(vec a, vec b)
+    vec mirrored(vec v)
     vec load_floats(const float* source)
     void store_floats(float* sink, vec v)
+    vec load_spaced(const char* source, Py_ssize_t pace)
+    void store_spaced(char* sink, Py_ssize_t pace, vec v)
     void zip_floats(const float* left, const float* right, vec* pair)
     void unzip_floats(float* left, float* right, const vec* pair)
+
+cdef extern from "simd.h" nogil:
     bint all_finite(vec v)
     bint rarely(bint condition)
+    Py_ssize_t opaque(Py_ssize_t n)
 
 cdef enum:
     LEAD = 32
@@ -27,6 +33,10 @@ cdef inline Layout layout_of(const Signal* signal, int width) noexcept nogil:
         return FLOAT_FRAMES if is_single else DOUBLE_FRAMES
     if signal.frame_stride == 1:
         return FLOAT_ROWS if is_single else DOUBLE_ROWS
+    if width == 2 and is_single and signal.channel_stride == 1:
+        return FLOAT_SPACED
+    if width == 2 and not is_single and signal.frame_stride == -1:
+        return DOUBLE_BACKWARD
     return OUT_OF_REACH
 
 
@@ -36,7 +46,10 @@ cdef inline void copy_block(
     """Copy BLOCK frames, from frame t on, between the port and `block`."""
     cdef float* floats[2]
     cdef double* doubles[2]
+    cdef char* frame
+    cdef vec a, b
     cdef int i, vectors = BLOCK // LANES
+    t = opaque(t)
     if port.layout == FLOAT_FRAMES:
         floats[0] = <float*>port.channels[0] + t * width
         prefetch(<uintptr_t>floats[0] + TILE * width * sizeof(float))
@@ -63,19 +76,44 @@ cdef inline void copy_block(
                 unzip_floats(floats[0] + i * LANES, floats[1] + i * LANES, block + 2 * i)
             else:
                 zip_floats(floats[0] + i * LANES, floats[1] + i * LANES, block + 2 * i)
-    else:
+    elif port.layout == DOUBLE_ROWS:
         for i in range(2):
             doubles[i] = <double*>port.channels[i] + t
             prefetch(<uintptr_t>doubles[i] + TILE * sizeof(double))
         for i in range(vectors):
             if writing:
-                store(doubles[0] + i * LANES, evens(block[2 * i], block[2 * i + 1]), LANES)
-                store(doubles[1] + i * LANES, odds(block[2 * i], block[2 * i + 1]), LANES)
+                a, b = block[2 * i], block[2 * i + 1]
+                store(doubles[0] + i * LANES, evens(a, b), LANES)
+                store(doubles[1] + i * LANES, odds(a, b), LANES)
             else:
-                block[2 * i] = zip_low(load(doubles[0] + i * LANES), load(doubles[1] + i * LANES))
-                block[2 * i + 1] = zip_high(
-                    load(doubles[0] + i * LANES), load(doubles[1] + i * LANES)
-                )
+                a, b = load(doubles[0] + i * LANES), load(doubles[1] + i * LANES)
+                block[2 * i], block[2 * i + 1] = zip_low(a, b), zip_high(a, b)
+    elif port.layout == DOUBLE_BACKWARD:
+        for i in range(2):
+            doubles[i] = <double*>port.channels[i] - t - (LANES - 1)
+            prefetch(<uintptr_t>doubles[i] - TILE * sizeof(double))
+        for i in range(vectors):
+            if writing:
+                a, b = mirrored(block[2 * i + 1]), mirrored(block[2 * i])
+                store(doubles[0] - i * LANES, evens(a, b), LANES)
+                store(doubles[1] - i * LANES, odds(a, b), LANES)
+            else:
+                a, b = load(doubles[0] - i * LANES), load(doubles[1] - i * LANES)
+                block[2 * i], block[2 * i + 1] = mirrored(zip_high(a, b)), mirrored(zip_low(a, b))
+    else:
+        for i in range(2 * vectors):
+            frame = port.channels[0] + (t + i * LANES // 2) * port.pace
+            if writing:
+                store_spaced(frame, port.pace, block[i])
+            else:
+                block[i] = load_spaced(frame, port.pace)
+
+
+cdef inline void look_ahead(const Port* port, Py_ssize_t t, int width) noexcept nogil:
+    """Fetch into the cache what a pass of its own will convert."""
+    cdef int c
+    for c in range(width):
+        prefetch(<uintptr_t>port.channels[c] + opaque(t) * port.pace)
 
 
 cdef inline void feed(Strip* strip, Py_ssize_t t, Py_ssize_t done, int width) noexcept nogil:
@@ -84,9 +122,8 @@ cdef inline void feed(Strip* strip, Py_ssize_t t, Py_ssize_t done, int width) no
     cdef vec total
     cdef int i, vectors = BLOCK // LANES * width
     if not strip.source.layout:
-        for i in range(width):
-            prefetch(<uintptr_t>strip.source.channels[i] + (t + TILE) * strip.source.pace)
-    elif t + LEAD < strip.frames:
+        look_ahead(&strip.source, t + strip.frames, width)
+    elif t + LEAD + BLOCK <= strip.frames:
         copy_block(&strip.source, t + LEAD, block, width, False)
         total = block[0]
         for i in range(vectors):
@@ -96,15 +133,14 @@ cdef inline void feed(Strip* strip, Py_ssize_t t, Py_ssize_t done, int width) no
         if rarely(not all_finite(total)):
             strip.nonfinite += silence(strip.data + (t + LEAD) * width, BLOCK * width)
     if not strip.sink.layout:
-        for i in range(width):
-            prefetch(<uintptr_t>strip.sink.channels[i] + t * strip.sink.pace)
+        look_ahead(&strip.sink, t, width)
     elif done >= LEAD:
         for i in range(vectors):
             block[i] = load(strip.data + (done - LEAD) * width + i * LANES)
         copy_block(&strip.sink, done - LEAD, block, width, True)
 
 
-cdef inline void stop_feeding(Strip* strip) noexcept nogil:
-    """A kernel calls this when it ends."""
+cdef inline void stop_feeding(Strip* strip, Py_ssize_t done) noexcept nogil:
+    """A kernel calls this when it ends, with the `done` that would have come next."""
     strip.source.layout = OUT_OF_REACH
-    strip.written = strip.frames - LEAD if strip.sink.layout else 0
+    strip.written = done - LEAD if strip.sink.layout else 0

@@ -177,10 +177,12 @@ cdef struct Signal:
 
 cdef enum Layout:
     OUT_OF_REACH  # of the kernels: a pass of its own converts these samples
-    FLOAT_FRAMES
-    FLOAT_ROWS
+    FLOAT_FRAMES  # one frame after another, as in a strip
+    FLOAT_ROWS  # one channel after another
+    FLOAT_SPACED  # stereo frames with other channels between them
     DOUBLE_FRAMES
     DOUBLE_ROWS
+    DOUBLE_BACKWARD  # two rows, each from its end
 
 cdef struct Port:
     # The caller's samples for one strip.

@@ -14,7 +14,8 @@ cdef inline Py_ssize_t copy_frames(
     """Copy one way or the other, and return how many samples were clipped."""
     cdef Py_ssize_t t, c, clipped = 0
     cdef double rounded, held
-    cdef double top = 32767.0 if sizeof(sample) == 2 else 2147483647.0
+    # GCC would turn a constant bound into three times as many blends.
+    cdef double top = opaque(32767 if sizeof(sample) == 2 else 2147483647)
     cdef double shifter = 6755399441055744.0  # 1.5 * 2^52: adding it rounds half to even
     for t in range(frames):
         for c in range(width):
@@ -105,25 +106,28 @@ cdef inline void open_port(Port* port, const Signal* signal, const Strip* strip)
     port.layout = OUT_OF_REACH
 
 
-cdef inline void pad(double* end) noexcept nogil:
+cdef void open_strip(Job* job, Strip* strip) noexcept nogil:
     cdef int i
-    for i in range(LAG + 1):  # the kernels read up to this many vectors past the end
-        store(end + i * LANES, splat(0), LANES)
-
-
-cdef void read_frames(Job* job, Strip* strip, Py_ssize_t frames) noexcept nogil:
-    """Begin a strip with its first `frames`, with silence for NaN and infinity."""
     open_port(&strip.source, &job.source, strip)
     open_port(&strip.sink, &job.sink, strip)
     strip.nonfinite = strip.written = 0
-    copy_strip(&job.source, strip, 0, frames, False)
-    pad(strip.data + strip.frames * strip.width)
-    if not sum_is_finite(strip.data, frames * strip.width):
-        job.nonfinite += silence(strip.data, frames * strip.width)
+    for i in range(LAG + 1):  # the kernels read up to this many vectors past the end
+        store(strip.data + strip.frames * strip.width + i * LANES, splat(0), LANES)
+
+
+cdef void read_frames(Job* job, Strip* strip, Py_ssize_t first, Py_ssize_t frames) noexcept nogil:
+    """Fill a part of the strip, with silence for NaN and infinity."""
+    cdef double* data = strip.data + first * strip.width
+    copy_strip(&job.source, strip, first, frames, False)
+    if job.source.sample_type in (INT16, INT32):
+        return
+    if not sum_is_finite(data, frames * strip.width):
+        job.nonfinite += silence(data, frames * strip.width)
 
 
 cdef inline void read_strip(Job* job, Strip* strip) noexcept nogil:
-    read_frames(job, strip, strip.frames)
+    open_strip(job, strip)
+    read_frames(job, strip, 0, strip.frames)
 
 
 cdef void write_strip(Job* job, const Strip* strip) noexcept nogil:

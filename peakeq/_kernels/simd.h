@@ -1,5 +1,9 @@
 /* A vector of LANES doubles. The kernels declare it to Cython as a plain double, so that their
    arithmetic passes through to the C compiler unchanged. */
+#ifndef PEAKEQ_SIMD_H
+#define PEAKEQ_SIMD_H
+
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -30,6 +34,10 @@
 #define FUSED(a, b, c) vfmaq_f64(c, a, b)
 #define WIDEN vcvt_f64_f32
 #define NARROW vcvt_f32_f64
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define LANES 2
+#define AT_LEAST _mm_cmpge_pd /* GCC 12 can crash on the operator, when it is hoisted from a loop */
 #else
 #define LANES 2
 #endif
@@ -55,9 +63,7 @@
 #define rarely(condition) __builtin_expect(condition, 0)
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
-typedef float floats __attribute__((vector_size(4 * LANES)));
 typedef int64_t bits __attribute__((vector_size(8 * LANES)));
-typedef int32_t float_bits __attribute__((vector_size(4 * LANES)));
 
 #ifdef __clang__
 #define SHUFFLE(a, b, type, lanes) __builtin_shufflevector(a, b, lanes)
@@ -66,13 +72,13 @@ typedef int32_t float_bits __attribute__((vector_size(4 * LANES)));
 #endif
 #define ZIP_LOW(a, b, type) SHUFFLE(a, b, type, ZIP(0))
 #define ZIP_HIGH(a, b, type) SHUFFLE(a, b, type, ZIP(LANES / 2))
-#define EVENS(a, b, type) SHUFFLE(a, b, type, STEPS(0, 2))
-#define ODDS(a, b, type) SHUFFLE(a, b, type, STEPS(1, 2))
 
-#ifndef WIDEN
-#define WIDEN(v) __builtin_convertvector(v, vec)
-#define NARROW(v) __builtin_convertvector(v, floats)
-#endif
+/* n, of which the compiler knows nothing. It would otherwise keep every address that depends on n
+   up to date throughout a loop, even those of branches that are never taken. */
+static CYTHON_INLINE ptrdiff_t opaque(ptrdiff_t n) {
+    __asm__ __volatile__("" : "+r"(n));
+    return n;
+}
 
 static CYTHON_INLINE vec splat(double x) { return x - (vec){0}; }
 
@@ -81,9 +87,13 @@ static CYTHON_INLINE vec slide(vec v, vec next, int n) {
     return n == 1 ? SHUFFLE(v, next, bits, STEPS(1, 1)) : SHUFFLE(v, next, bits, STEPS(2, 1));
 }
 
+#ifndef AT_LEAST
+#define AT_LEAST(a, b) ((a) >= (b))
+#endif
+
 /* Lane by lane, x >= 0 ? yes : no. */
 static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
-    bits mask = (bits)(x >= splat(0));
+    bits mask = (bits)AT_LEAST(x, splat(0));
     return (vec)(((bits)yes & mask) | ((bits)no & ~mask));
 }
 
@@ -91,14 +101,10 @@ static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) {
 
 #define prefetch(address) ((void)(address))
 #define rarely(condition) (condition)
+#define opaque(n) (n)
 typedef double vec;
-typedef float floats;
 #define ZIP_LOW(a, b, type) a
 #define ZIP_HIGH(a, b, type) b
-#define EVENS(a, b, type) a
-#define ODDS(a, b, type) b
-#define WIDEN(v) (vec)(v)
-#define NARROW(v) (floats)(v)
 static CYTHON_INLINE vec splat(double x) { return x; }
 static CYTHON_INLINE vec slide(vec v, vec next, int n) { return next; }
 static CYTHON_INLINE vec unless_negative(vec x, vec yes, vec no) { return x >= 0 ? yes : no; }
@@ -138,7 +144,7 @@ static CYTHON_INLINE void store(double *to, vec v, int n) {
     memcpy(to, &v, sizeof(double) * (n < LANES ? n : LANES));
 }
 
-/* The two halves of a[0], b[0], a[1], b[1] and so on, and the way back from those halves. */
+/* The two halves of a[0], b[0], a[1], b[1] and so on. */
 #ifdef HALVES /* GCC spends three shuffles on each where these spend two */
 static CYTHON_INLINE vec zip_low(vec a, vec b) {
     return HALVES(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 0x20);
@@ -150,27 +156,5 @@ static CYTHON_INLINE vec zip_high(vec a, vec b) {
 static CYTHON_INLINE vec zip_low(vec a, vec b) { return ZIP_LOW(a, b, bits); }
 static CYTHON_INLINE vec zip_high(vec a, vec b) { return ZIP_HIGH(a, b, bits); }
 #endif
-static CYTHON_INLINE vec evens(vec a, vec b) { return EVENS(a, b, bits); }
-static CYTHON_INLINE vec odds(vec a, vec b) { return ODDS(a, b, bits); }
 
-/* The same for float32 samples, which are shuffled while they are narrow. */
-static CYTHON_INLINE floats get_floats(const float *from) {
-    floats v;
-    memcpy(&v, from, sizeof v);
-    return v;
-}
-static CYTHON_INLINE void put_floats(float *to, floats v) { memcpy(to, &v, sizeof v); }
-static CYTHON_INLINE vec load_floats(const float *from) { return WIDEN(get_floats(from)); }
-static CYTHON_INLINE void store_floats(float *to, vec v) { put_floats(to, NARROW(v)); }
-
-static CYTHON_INLINE void zip_floats(const float *left, const float *right, vec *pair) {
-    floats a = get_floats(left), b = get_floats(right);
-    pair[0] = WIDEN(ZIP_LOW(a, b, float_bits));
-    pair[1] = WIDEN(ZIP_HIGH(a, b, float_bits));
-}
-
-static CYTHON_INLINE void unzip_floats(float *left, float *right, const vec *pair) {
-    floats a = NARROW(pair[0]), b = NARROW(pair[1]);
-    put_floats(left, EVENS(a, b, float_bits));
-    put_floats(right, ODDS(a, b, float_bits));
-}
+#endif

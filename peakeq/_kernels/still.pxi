@@ -2,19 +2,18 @@
 
 cdef enum:
     WORTH_FEEDING = 256  # frames
+    SPAN = 4 * TILE  # samples in a still strip, which takes up the spare buffer too
 
 
-cdef inline bint stands_still(const Job* job, const Strip* strip) noexcept nogil:
-    """Whether `run_still_route` can take this strip."""
-    cdef const Step* step
+cdef inline bint stands_still(const Job* job, Py_ssize_t start) noexcept nogil:
+    """Whether `run_still_job` should take the job from this frame to its end."""
+    cdef Strip strip
     cdef Py_ssize_t i
-    if strip.frames < WORTH_FEEDING or strip.frames % BLOCK:
+    if job.stop - start < WORTH_FEEDING:
         return False
+    strip.start = start
     for i in range(job.step_count):
-        step = job.steps[i]
-        if not is_still(job, step, strip):
-            return False
-        if step.kind == BODE and not 0 < step.block.order <= MAX_ORDER:
+        if not is_still(job, job.steps[i], &strip):
             return False
     return True
 
@@ -28,14 +27,20 @@ cdef inline int channels_in(const Step* step, const Strip* strip) noexcept nogil
 
 
 cdef inline bint feeds(const Step* step, const Strip* strip) noexcept nogil:
-    return step.kind == CASCADE or channels_in(step, strip) == strip.width
+    """Whether the step's kernel will call `feed` for the whole of the strip."""
+    if strip.frames < WORTH_FEEDING:
+        return False
+    if step.kind == CASCADE:
+        return True
+    return 0 < step.block.order <= MAX_ORDER and channels_in(step, strip) == strip.width
 
 
-cdef void run_still_route(Job* job, Strip* strip) noexcept nogil:
+cdef void run_still_strip(Job* job, Strip* strip) noexcept nogil:
     """Read, filter and write one strip."""
     cdef StillQueue queue
     cdef Step** steps = job.steps
     cdef Py_ssize_t i, section, first = 0, last = job.step_count - 1, overflows = job.overflows
+    cdef Py_ssize_t rest = strip.frames % BLOCK
     cdef Layout source = OUT_OF_REACH, sink = OUT_OF_REACH
     while first <= last and not channels_in(steps[first], strip):
         first += 1
@@ -45,7 +50,10 @@ cdef void run_still_route(Job* job, Strip* strip) noexcept nogil:
         source = layout_of(&job.source, strip.width)
     if first <= last and feeds(steps[last], strip):
         sink = layout_of(&job.sink, strip.width)
-    read_frames(job, strip, LEAD if source else strip.frames)
+    open_strip(job, strip)
+    read_frames(job, strip, 0, LEAD if source else strip.frames)
+    if source and rest:
+        read_frames(job, strip, strip.frames - rest, rest)
     strip.source.layout = source
     queue.count[0] = queue.count[1] = 0
     for i in range(first, last + 1):
@@ -63,3 +71,18 @@ cdef void run_still_route(Job* job, Strip* strip) noexcept nogil:
     if job.overflows > overflows:  # what has been written is not what the strip now holds
         strip.written = 0
     write_strip(job, strip)
+
+
+cdef void run_still_job(Job* job, Py_ssize_t first) noexcept nogil:
+    """A long strip spreads the cost of starting a kernel, and a narrow one can be the longer."""
+    cdef Strip strip
+    strip.data, strip.spare, strip.start = job.scratch, NULL, first
+    while strip.start < job.stop:
+        strip.channel = 0
+        while strip.channel < job.channels:
+            strip.width = 2 if job.channels - strip.channel > 1 and LANES > 1 else 1
+            if (strip.start - first) % (SPAN // strip.width) == 0:
+                strip.frames = min(<Py_ssize_t>SPAN // strip.width, job.stop - strip.start)
+                run_still_strip(job, &strip)
+            strip.channel += strip.width
+        strip.start += SPAN // 2

@@ -18,7 +18,7 @@ ROUTES = {
     "one side": [pq.Bode(BELL, 4, channels=[0]), pq.Peak(90, 3, 1, channels=[0])],
 }
 each_route = pytest.mark.parametrize("bands", ROUTES.values(), ids=ROUTES)
-FRAMES = 3 * 1024 + 264
+FRAMES = 4096 + 267  # one of the longest strips, and another that ends within a block
 
 
 def layouts(x):
@@ -48,7 +48,7 @@ def test_every_layout_gives_the_same_bits(every_instruction_set, bands, dtype):
 @pytest.mark.parametrize("channels", [1, 2, 4])
 def test_nan_at_any_frame_is_counted_and_silenced(every_instruction_set, bands, dtype, channels):
     clean = noise(channels, FRAMES).astype(dtype)
-    frames = np.r_[0:FRAMES:13, 1023, 1024, FRAMES - 1]
+    frames = np.unique(np.r_[0:FRAMES:13, 2047, 2048, 4095, 4096, FRAMES - 1])
     clean[frames % channels, frames] = 0
     bad = clean.copy()
     bad[frames % channels, frames] = np.resize([np.nan, np.inf, -np.inf], len(frames))
@@ -70,3 +70,17 @@ def test_an_overflow_that_was_already_written_is_taken_back(every_instruction_se
         eq.process(x, out=x)
     assert np.isfinite(x).all()
     assert_close(x[:, :1496], before)
+
+
+@each_route
+@pytest.mark.parametrize("channels", [1, 2, 3])
+def test_a_call_can_end_at_any_frame(every_instruction_set, bands, channels):
+    """Nothing is written past the end, and the next call goes on from there."""
+    sizes = [*range(255, 265), 2047, 2049, 2048 + 257, 4095, 4097]
+    x, eq, start = noise(channels, sum(sizes)), pq.Equalizer(bands, RATE, channels), 0
+    y = np.full_like(x, 7)
+    for end in np.cumsum(sizes):
+        eq.process(x[:, start:end], out=y[:, start:end])
+        assert (y[:, end:] == 7).all()
+        start = end
+    assert_close(y, by_scipy(bands, x))
