@@ -1,6 +1,5 @@
 """Worst cases, scaling and fixed costs. Like the targets, these report and never assert a time."""
 
-import itertools
 import time
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,8 @@ import pytest
 from work import FRAMES, RATE, check_same, noise, peaks
 
 import peakeq as pq
+
+BODE = pq.Bode(pq.Shaping.bell(4000, 9000), -6)
 
 
 @pytest.mark.parametrize("library", ["peakeq", "pedalboard"])
@@ -33,15 +34,17 @@ def test_a_million_realtime_calls(report, library):
 def test_share_of_the_cores_peak(race, report):
     x, eq = noise(2), pq.Equalizer(peaks(10), RATE, 2)
     [seconds] = race(lambda: eq.process(x), rounds=200)
-    rate, peak = 5 * 10 * x.size / seconds, peers.multiply_add_peak()
+    needed = 4 * 10 * x.size  # a monic section takes four multiply-adds for each sample
+    rate, peak = needed / seconds, peers.multiply_add_peak()
     columns = {"headline": f"{rate / 1e9:.1f}", "core's peak": f"{peak / 1e9:.1f}"}
     report("Billions of multiply-adds a second", **columns, share=f"{rate / peak:.0%}")
 
 
 @pytest.mark.parametrize("more", ["length", "bands", "channels"])
-def test_ten_times_the_work(race, report, more):
+@pytest.mark.parametrize(("work", "base"), [("10 bands", peaks(10)), ("A Bode bell", [BODE])])
+def test_ten_times_the_work(race, report, work, base, more):
     def prepared(length=1, bands=1, channels=1):
-        x, preset = noise(2 * channels, FRAMES * length), peaks(10 * bands)
+        x, preset = noise(2 * channels, FRAMES * length), base * bands
         tracemalloc.start()
         y = pq.apply(x, preset, RATE)
         extra = tracemalloc.get_traced_memory()[1] - y.nbytes
@@ -55,7 +58,7 @@ def test_ten_times_the_work(race, report, more):
         "time": f"{large_time / small_time:.1f}×",
         "memory beside the audio": f"{memory} (from {small_memory})",
     }
-    report("The headline with ten times the", more=more, **columns)
+    report("Ten times the work, from 10 s of stereo", work=work, more=more, **columns)
 
 
 @pytest.mark.parametrize("way", ["apply(workers=2)", "two Equalizers in two threads"])
@@ -73,28 +76,6 @@ def test_two_cores(race, report, way):
         np.testing.assert_array_equal(*(call()[0][..., -99:] for call in calls))
         two, one = race(*calls, rounds=15)
     report("Two cores, 31 bands on 16 rows", way=way, speedup=f"{one / two:.2f}×")
-
-
-@pytest.mark.parametrize(
-    ("name", "band"),
-    [
-        ("Peak", pq.Peak(1000, 0, 1)),
-        ("FlatTop", pq.FlatTop(1000, 0, 1)),
-        ("FlatTop, flatness 0.5", pq.FlatTop(1000, 0, 1, 0.5)),
-        ("Bode", pq.Bode(pq.Shaping.bell(4000, 9000))),
-    ],
-)
-def test_moving_one_gain(race, report, name, band):
-    eq, gains = pq.Equalizer([band], RATE, 2), itertools.cycle([-3.0, 4.0])
-    x, lanes = noise(2, 4800), {0: {"gain_db": np.linspace(-6, 6, 4800)}}
-    update, automate = race(
-        lambda: eq.update(0, gain_db=next(gains)), lambda: eq.process(x, automation=lanes), calls=20
-    )
-    columns = {
-        "one update": f"{1e6 * update:.0f} µs",
-        "automation, a stereo frame": f"{1e9 * automate / 4800:.0f} ns",
-    }
-    report("Moving a gain", band=name, **columns)
 
 
 def test_cost_of_an_empty_call(race, report):

@@ -14,13 +14,16 @@ from work import RATE, check_same, noise, peaks
 import peakeq as pq
 from peakeq import _core
 
-SIZES = [(10, 2, 5, 12), (1, 1, 4, 8), (10, 1, 4, 10), (31, 2, 5, 12), (10, 16, 5, 12)]
-BODE = pq.Bode(pq.Shaping.bell(4000, 9000), -6)
+# Bands, channels, floor and aim.
+SIZES = [(10, 2, 7.5, 12), (1, 1, 4, 8), (10, 1, 6, 10), (31, 2, 5, 12), (10, 16, 7, 12)]
+
+
+def layout(channels):
+    return {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
 
 
 def describe(bands, channels):
-    layout = {1: "mono", 2: "stereo"}.get(channels, f"{channels} channels")
-    return f"{bands} band{'s' * (bands > 1)}, {layout}"
+    return f"{bands} band{'s' * (bands > 1)}, {layout(channels)}"
 
 
 @pytest.mark.parametrize("way", ["process", "frames first", "sosfilt"])
@@ -36,6 +39,8 @@ def test_against_scipy(target, bands, channels, floor, aim, way):
     sos = eq.sos()
     ours = (lambda x: pq.sosfilt(sos, x)) if way == "sosfilt" else eq.process
     check_same(ours(x), theirs(x))
+    if way == "sosfilt":
+        floor, aim = min(floor, 5), min(aim, 10)
     table = {"process": "Targets", "frames first": "Frames first", "sosfilt": "sosfilt"}[way]
     rounds = 30 if bands * channels < 50 else 8
     target(
@@ -63,7 +68,7 @@ def test_short_sosfilt(target, frames):
 def test_against_ipp(target):
     x, eq, theirs = noise(2), pq.Equalizer(peaks(10), RATE, 2), peers.ipp_filter(peaks(10), 2)
     check_same(eq.process(x), theirs(x))
-    target(describe(10, 2), "Intel IPP", lambda: eq.process(x), lambda: theirs(x), 3, 8)
+    target(describe(10, 2), "Intel IPP", lambda: eq.process(x), lambda: theirs(x), 6, 9)
 
 
 def test_against_pedalboard(target):
@@ -109,22 +114,22 @@ def test_baseline(target):
         _core.select(before)
 
 
-def test_bode(target):
-    x, eq, theirs = noise(2), pq.Equalizer([BODE], RATE, 2), peers.scipy_filter([BODE])
-    check_same(eq.process(x), theirs(x))
-    target("Order-4 Bode bell, stereo", "SciPy", lambda: eq.process(x), lambda: theirs(x), 1, 2)
-
-
 @pytest.mark.parametrize(
-    ("family", "order", "channels"), [("butter", 4, 16), ("ellip", 8, 2), ("butter", 16, 2)]
+    ("family", "order", "channels", "floor", "aim"),
+    [
+        ("butter", 4, 2, 4, 6),
+        ("butter", 16, 2, 3, 5),
+        ("ellip", 8, 2, 3, 5),
+        ("butter", 4, 16, 4, 6),
+    ],
 )
-def test_other_bode_bells(race, report, family, order, channels):
+def test_still_bode(target, family, order, channels, floor, aim):
     bands = [pq.Bode(pq.Shaping.bell(4000, 9000, 12, order, family), -6)]
     x, eq, theirs = noise(channels), pq.Equalizer(bands, RATE, channels), peers.scipy_filter(bands)
     check_same(eq.process(x), theirs(x))
-    our_time, their_time = race(lambda: eq.process(x), lambda: theirs(x), rounds=15)
-    ratio = round(their_time / our_time, 2)
-    report("Other Bode bells", family=family, order=order, channels=channels, ratio=ratio)
+    work = f"Order-{order} {'elliptic ' * (family == 'ellip')}Bode bell, {layout(channels)}, still"
+    calls = lambda: eq.process(x), lambda: theirs(x)
+    target(work, "SciPy", *calls, floor, aim, rounds=30 if channels == 2 else 8)
 
 
 @pytest.mark.skipif(not shutil.which("sox"), reason="SoX is missing")
