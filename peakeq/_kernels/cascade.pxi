@@ -1,5 +1,8 @@
 # Biquads whose coefficients stand still: the wavefront kernel, and the choice of a kernel.
 
+cdef extern from "simd.h" nogil:
+    vec mul_add_in_place(vec a, vec b, vec c)
+
 cdef enum:
     QUEUE = 64
     LAG = 8  # frames in one step of a wavefront, and by which each slot trails the one before it
@@ -27,9 +30,9 @@ cdef inline vec tick(Bank* b, vec x, bint transposed, bint is_monic) noexcept no
     else:
         # In this order each step can overwrite a value that is no longer needed.
         w = mul_add(b.a2, b.w2, x)
-        y = mul_add(b.c2, b.w2, x if is_monic else b.b0 * x)
+        y = mul_add_in_place(b.c2, b.w2, x if is_monic else b.b0 * x)
         w = mul_add(b.a1, b.w1, w)
-        y = mul_add(b.c1, b.w1, y)
+        y = mul_add_in_place(b.c1, b.w1, y)
         b.w2 = b.w1
     b.w1 = w
     return y

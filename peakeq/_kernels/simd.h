@@ -120,6 +120,16 @@ static CYTHON_INLINE vec mul_add(vec a, vec b, vec c) {
 #endif
 }
 
+/* The same in c's own register. A compiler would overwrite a factor, and then move the result. */
+static CYTHON_INLINE vec mul_add_in_place(vec a, vec b, vec c) {
+#if defined(FUSED) && defined(__x86_64__)
+    __asm__("vfmadd231pd %2, %1, %0" : "+v"(c) : "v"(a), "v"(b));
+    return c;
+#else
+    return mul_add(a, b, c);
+#endif
+}
+
 static CYTHON_INLINE double *lanes_of(vec *v) { return (double *)v; }
 
 static CYTHON_INLINE int all_finite(vec v) {
