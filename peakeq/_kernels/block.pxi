@@ -1,10 +1,18 @@
 # Any still filter as one matrix step for each BLOCK frames, with time across the lanes.
 
+cdef extern from "simd.h" nogil:
+    vec mul_add_in_place(vec a, vec b, vec c)
+
 cdef struct BlockStep:
     # With x the BLOCK inputs and s the state:  y = T x + R s;  s' = K (x, s)
     const double* impulse  # T's first column, behind BLOCK zeros; the others are shifts of it
     const double* ringing  # R, as [state][BLOCK]
     const double* carry  # K, as [BLOCK + state][rows]
+
+
+cdef inline vec accumulate(vec a, vec b, vec total, bint is_crowded) noexcept nogil:
+    """total + a b. Where the sums take most of the registers, none is spent on moving them."""
+    return mul_add_in_place(a, b, total) if is_crowded else mul_add(a, b, total)
 
 
 cdef inline void block_loop(
@@ -19,12 +27,14 @@ cdef inline void block_loop(
     cdef vec y[2][BLOCK]
     cdef vec s[2][MAX_ORDER]
     cdef vec before[2][2]
-    cdef vec u
+    cdef vec u[2]
+    cdef vec column
     cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double scattered[BLOCK]
     cdef double* x = strip.data + channel
     cdef Py_ssize_t t = 0, frames = strip.frames
     cdef int c, i, j, vectors = (rows + LANES - 1) // LANES
+    cdef bint is_crowded = width == 2 and rows > 4
     for j in range(BLOCK):
         for i in range(BLOCK // LANES):
             T[j][i] = load(m.impulse + BLOCK + i * LANES - j)
@@ -34,30 +44,37 @@ cdef inline void block_loop(
     while t + BLOCK <= frames:
         feed(&local, t, t, stride)
         for c in range(width):
-            u = splat(x[c])
+            u[c] = splat(x[c])
             for i in range(BLOCK // LANES):
-                y[c][i] = T[0][i] * u
+                y[c][i] = T[0][i] * u[c]
             for i in range(vectors):
-                s[c][i] = load(m.carry + i * LANES) * u
+                s[c][i] = load(m.carry + i * LANES) * u[c]
         for j in range(1, BLOCK):
             for c in range(width):
-                u = splat(x[j * stride + c])
-                for i in range(BLOCK // LANES):
+                u[c] = splat(x[j * stride + c])
+            for i in range(BLOCK // LANES):
+                for c in range(width):
                     if j < (i + 1) * LANES:  # no output depends on a later input
-                        y[c][i] = mul_add(T[j][i], u, y[c][i])
-                for i in range(vectors):
-                    s[c][i] = mul_add(load(m.carry + j * rows + i * LANES), u, s[c][i])
+                        y[c][i] = accumulate(T[j][i], u[c], y[c][i], is_crowded)
+            for i in range(vectors):
+                column = load(m.carry + j * rows + i * LANES)
+                for c in range(width):
+                    s[c][i] = accumulate(column, u[c], s[c][i], is_crowded)
         # The state comes last, since it is all that waits for the block before.
         for j in range(rows if rows <= 4 else order):
             for c in range(width):
                 if rows == 2:  # so little work would not hide a round trip through memory
-                    u = splat(lanes_of(before[c])[j])
+                    u[c] = splat(lanes_of(before[c])[j])
                 else:
-                    u = splat(states[c * MAX_ORDER + j])
-                for i in range(vectors):
-                    s[c][i] = mul_add(load(m.carry + (BLOCK + j) * rows + i * LANES), u, s[c][i])
-                for i in range(BLOCK // LANES):
-                    y[c][i] = mul_add(load(m.ringing + j * BLOCK + i * LANES), u, y[c][i])
+                    u[c] = splat(states[c * MAX_ORDER + j])
+            for i in range(vectors):
+                column = load(m.carry + (BLOCK + j) * rows + i * LANES)
+                for c in range(width):
+                    s[c][i] = accumulate(column, u[c], s[c][i], is_crowded)
+            for i in range(BLOCK // LANES):
+                column = load(m.ringing + j * BLOCK + i * LANES)
+                for c in range(width):
+                    y[c][i] = accumulate(column, u[c], y[c][i], is_crowded)
         for c in range(width):
             for i in range(vectors):
                 store(states + c * MAX_ORDER + i * LANES, s[c][i], rows)

@@ -1,8 +1,5 @@
 # Biquads whose coefficients stand still: the wavefront kernel, and the choice of a kernel.
 
-cdef extern from "simd.h" nogil:
-    vec mul_add_in_place(vec a, vec b, vec c)
-
 cdef enum:
     QUEUE = 64
     LAG = 8  # frames in one step of a wavefront, and by which each slot trails the one before it
@@ -22,13 +19,12 @@ cdef struct Bank:
 
 cdef inline vec tick(Bank* b, vec x, bint transposed, bint is_monic) noexcept nogil:
     """One sample through one bank. The recursion waits on a single multiply-add."""
-    cdef vec y, w
+    cdef vec y, w  # in the orders below, each step can overwrite a value that is no longer needed
     if transposed:
+        w = mul_add_in_place(b.a1, b.w1, mul_add_in_place(b.c1, x, b.w2))
+        b.w2 = mul_add_in_place(b.a2, b.w1, b.c2 * x)
         y = x + b.w1 if is_monic else mul_add(b.b0, x, b.w1)
-        w = mul_add(b.a1, b.w1, mul_add(b.c1, x, b.w2))
-        b.w2 = mul_add(b.a2, b.w1, b.c2 * x)
     else:
-        # In this order each step can overwrite a value that is no longer needed.
         w = mul_add(b.a2, b.w2, x)
         y = mul_add_in_place(b.c2, b.w2, x if is_monic else b.b0 * x)
         w = mul_add(b.a1, b.w1, w)
