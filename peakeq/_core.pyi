@@ -1,4 +1,4 @@
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, final
 
 import numpy as np
@@ -21,6 +21,13 @@ def writes_directly(block: NDArray[Any], out: object) -> bool: ...
 def overlap(a: NDArray[Any], b: NDArray[Any]) -> bool: ...
 def as_it_lies(values: object, frames: int, out: NDArray[Any]) -> NDArray[np.float64] | None: ...
 def extremes(array: NDArray[np.float64]) -> tuple[float, float, float]: ...
+def try_automation(
+    stream: Stream,
+    block: object,
+    out: object,
+    automation: object,
+    limits_of: Callable[[Design], dict[str, tuple[float, float]]],
+) -> NDArray[Any] | None: ...
 def any_listens(plan: tuple[Entry, ...]) -> bool: ...
 def sosfilt(
     sos: NDArray[np.float64], x: NDArray[Any], y: NDArray[Any], zi: NDArray[np.float64]

@@ -157,12 +157,16 @@ class Band:
     def _replace(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some arguments changed; a new `q` displaces `octaves`, say."""
         self._check_names(changes)
-        band = object.__new__(type(self))
-        band.__dict__.update(self.__dict__)
-        if not changes.keys().isdisjoint(self._alternatives):
-            band.__dict__.update(dict.fromkeys(self._alternatives))
-        band.__dict__.update(changes)
+        is_swap = not changes.keys().isdisjoint(self._alternatives)
+        band = self._unchecked(
+            {**dict.fromkeys(self._alternatives), **changes} if is_swap else changes
+        )
         band._check(changes)
+        return band
+
+    def _unchecked(self, changes: Mapping[str, Any]) -> Self:
+        band = object.__new__(type(self))
+        band.__dict__.update(self.__dict__, **changes)
         return band
 
     def _check_names(self, names: Iterable[str]) -> None:

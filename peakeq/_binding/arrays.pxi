@@ -105,7 +105,7 @@ cdef const double* values_of(cnp.ndarray array) except NULL:
     return <const double*>cnp.PyArray_DATA(array)
 
 
-def extremes(cnp.ndarray array not None):
+cpdef tuple extremes(cnp.ndarray array):
     """The least, the greatest and the last of a knob's values. A NaN anywhere is both extremes."""
     cdef const double* values = values_of(array)
     cdef Py_ssize_t i, size = cnp.PyArray_SIZE(array)
@@ -124,7 +124,7 @@ def overlap(cnp.ndarray a not None, cnp.ndarray b not None):
     return not are_apart(a, b)
 
 
-def as_it_lies(values, Py_ssize_t frames, cnp.ndarray out not None):
+cpdef as_it_lies(values, Py_ssize_t frames, cnp.ndarray out):
     """`values` if the kernels can read one for each frame from it while they write `out`."""
     if not cnp.PyArray_CheckExact(values):
         return None

@@ -38,6 +38,7 @@ cdef class Design:
     cdef readonly Network network
     cdef readonly Py_ssize_t count
     cdef readonly bint is_stable
+    cdef dict limits  # on its automation, once automation.pxi has asked for them
     cdef double* resting
     cdef double* rows
 

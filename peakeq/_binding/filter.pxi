@@ -150,7 +150,7 @@ cdef class Filter:
                     retarget(&self.step.knobs[i], 0, now, frames)
             self.step.span[0] = Span(now, now + frames)
 
-    def drive(self, dict arrays not None, double now):
+    cpdef drive(self, dict arrays, double now):
         """Take these knobs from arrays, each with one value or one for every frame of the block."""
         cdef cnp.ndarray values
         cdef Py_ssize_t i, size
@@ -163,7 +163,7 @@ cdef class Filter:
             if size > 1:
                 self.driven_frames = min(self.driven_frames, size)
 
-    def release(self, double now):
+    cpdef release(self, double now):
         """End what `drive` began."""
         self.driving, self.step.driven = None, 0
         self.step.span.end = max(self.step.span.end, now)

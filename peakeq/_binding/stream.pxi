@@ -224,14 +224,19 @@ cdef class Stream:
             return -1
         return frame_count(<cnp.ndarray>block, self.job.channels, self.time_axis)
 
-    def try_process(self, block, out):
-        """Filter a whole block, or return None if it or the stream needs Python's help."""
-        cdef Py_ssize_t frames = self.frames_in(block)
-        if self.needs_player or self.listens or self.busy or frames < 0:
+    cdef plain_out(self, block, out):
+        """The array to filter into, or None if the arrays or the stream need Python's help."""
+        if self.needs_player or self.listens or self.busy or self.frames_in(block) < 0:
             return None
         if out is None:
-            out = PyArray_NewLikeArray(<cnp.ndarray>block, cnp.NPY_KEEPORDER, NULL, 0)
-        elif not (cnp.PyArray_CheckExact(out) and can_write(<cnp.ndarray>block, <cnp.ndarray>out)):
+            return PyArray_NewLikeArray(<cnp.ndarray>block, cnp.NPY_KEEPORDER, NULL, 0)
+        is_plain = cnp.PyArray_CheckExact(out) and can_write(<cnp.ndarray>block, <cnp.ndarray>out)
+        return out if is_plain else None
+
+    def try_process(self, block, out):
+        """Filter a whole block, or return None if that needs Python's help."""
+        out = self.plain_out(block, out)
+        if out is None:
             return None
         if self.needs_attention:
             if not self.glide_to(self.wanted):
@@ -240,7 +245,7 @@ cdef class Stream:
         self.claim()
         attach(&self.job, <cnp.ndarray>block, <cnp.ndarray>out, self.time_axis)
         try:
-            self.advance(0, frames)
+            self.advance(0, self.frames_in(block))
         finally:
             self.busy = False
         self.warn_once()

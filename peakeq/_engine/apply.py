@@ -49,16 +49,16 @@ def _thread_count(workers: int) -> int:
     return count if count > 0 else os.cpu_count() or 1
 
 
-def _check_finite(name: str, audio: Audio) -> None:
+def _check_finite(audio: Audio) -> None:
     if not (finite := np.isfinite(audio)).all():
         where = tuple(map(int, np.unravel_index(finite.argmin(), audio.shape)))
-        raise ValueError(f"{name} must be finite, but it is {audio[where]} at index {where}")
+        raise ValueError(f"audio must be finite, but it is {audio[where]} at index {where}")
 
 
 def _side_chain(sidechain: ArrayLike, audio: Audio, axis: int) -> Audio:
     """The side chain, with time on its last axis."""
     key = blocks.as_audio(sidechain, "sidechain")
-    _check_finite("sidechain", key)
+
     if key.ndim in (1, audio.ndim):
         moved = np.moveaxis(key, axis, -1) if key.ndim > 1 else key
         if moved.shape[-1] == audio.shape[axis]:
@@ -141,7 +141,7 @@ def apply(
     arguments = bands, sample_rate, workers, bool(drop_above_nyquist), bool(settled), key
     result, clipped, nonfinite = run(moved, *arguments)
     if nonfinite:
-        _check_finite("audio", audio)
+        _check_finite(audio)
         raise ValueError("the audio is so large that filtering it overflows float64")
     if clipped:
         scaled = moved * 2.0 ** (1 - 8 * audio.itemsize)  # a Dynamic band hears the same level

@@ -1,5 +1,6 @@
 """Checks a caller's automation, which the kernels then read as it is."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core
-from .._bands import Band, Bode
+from .._bands import Band, Bode, Dynamic
+from .._bands.base import RANGES
 from .._design.biquad import Floats
 from . import designs
 from .blocks import Audio
@@ -53,6 +55,24 @@ def _check_ends(band: Band, ends: Mapping[str, tuple[float, ...]], sample_rate: 
             band._replace({name: three[end] for name, three in ends.items()})._check_rate(
                 sample_rate
             )
+
+
+def plain_limits(sample_rate: float, design: _core.Design) -> dict[str, tuple[float, float]]:
+    """For the knobs that are tied to nothing else, values between which they need no check."""
+    band = design.band
+    if designs.is_dropped(design) or isinstance(band, Dynamic):
+        return {}
+    given = band._arguments()
+    if any(name in given for name in band._alternatives if name not in _AUTOMATABLE):
+        return {}
+    limits = {
+        "gain_db": RANGES["gain_db"][:2],
+        "q": RANGES["q"][:2],
+        "freq": (sample_rate * _checks.LOWEST_FREQUENCY, math.nextafter(sample_rate / 2, 0)),
+    }
+    if isinstance(band, Bode):
+        limits["gain_db"] = -band.shaping.range_db, band.shaping.safe_boost_db()
+    return {name: ends for name, ends in limits.items() if name in given}
 
 
 def prepare(

@@ -1,5 +1,6 @@
 """The streaming equalizer."""
 
+import functools
 import threading
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, cast
@@ -13,7 +14,7 @@ from .._bands.base import MID_SIDE
 from .._design import biquad
 from . import blocks, designs, plans, snapshots, snapshots_1
 from . import sidechain as sidechains
-from .automation import Automation, Curves, prepare
+from .automation import Automation, Curves, plain_limits, prepare
 from .blocks import Audio
 from .plans import Plan
 from .player import Player, listeners
@@ -65,6 +66,7 @@ class Equalizer:
         self._setup = designs.Setup(sample_rate, channels, bool(drop_above_nyquist))
         self._player = Player(self._setup, self._axis in (0, -2), glide_frames)
         self._stream = self._player.stream
+        self._plain_limits = functools.partial(plain_limits, sample_rate)
         self._control = threading.Lock()  # among the threads that make changes; never process
         self.set_bands(bands)
         self._player.start(self._stream.wanted)
@@ -120,8 +122,11 @@ class Equalizer:
                 one channel or laid out like it.
         """
         stream, player = self._stream, self._player
-        if automation is None and sidechain is None:
-            result = stream.try_process(block, out)
+        if sidechain is None:
+            if automation is None:
+                result = stream.try_process(block, out)
+            else:
+                result = _core.try_automation(stream, block, out, automation, self._plain_limits)
             if result is not None:
                 return result
         frames = stream.frames_in(block)

@@ -14,7 +14,7 @@ from .._design.law import Operation, Record
 LOGARITHMIC = ("freq", "q")
 # While a knob has this value, its design has a closed form in place of a long search.
 _SHORTCUTS = {"flatness": 1.0}
-_NOT_OPERATIONS = ("order", "is_held", "is_logarithmic", "travel")
+_NOT_OPERATIONS = ("order", "is_bell", "is_held", "is_logarithmic", "travel")
 _MOST_KEPT = 512
 _kept: dict[Hashable, _core.Law] = {}
 
@@ -104,6 +104,7 @@ def _section(record: Record, section: Section, read: list[int], is_held: bool) -
         "branch": branches[0] if branches else -1,
         "row": [record.index(value) for value in biquad.bilinear(section.analog, section.K)],
         "order": len(section.analog[1]) - 1,
+        "is_bell": [values[2], values[4]] == [record.index(1), record.index(0)],
         "is_held": is_held and len(section.analog[1]) == 3,
     }
 

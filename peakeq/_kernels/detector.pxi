@@ -114,12 +114,12 @@ cdef double approach(
     replay.moving |= part(law.peak)
     evaluate(replay, part(CURVE_PART))
     cdef const double* wanted = results(replay, law.wanted_db)
-    cdef const double* range_db = results(replay, law.range_db)
+    cdef double range_db = replay.step.resting[law.range_db]  # a change of pace in mid-glide clicks
     cdef const double* grow = results(replay, law.grow)
     cdef const double* shrink = results(replay, law.shrink)
     for t in range(frames):
         way = wanted[t] - change
-        change += way * (grow[t] if way * range_db[t] > 0 else shrink[t])
+        change += way * (grow[t] if way * range_db > 0 else shrink[t])
         changes[t] = change
     return change
 

@@ -1,17 +1,19 @@
 # Gliding biquads, with one section in each lane.
 #
 # A glide is smooth and known beforehand, so its law is evaluated at only a few times in each piece
-# of up to PIECE frames, and polynomials lead through those. The pieces depend on the stream's
+# of its length, and polynomials lead through those. The pieces depend on the stream's
 # clock alone, so any split into blocks gives the same signal.
 
 cdef enum:
     SHORTEST_GLIDE = 64  # frames; anything quicker is followed frame by frame
-    PIECE = 128
+    PIECE = 128  # frames, or in a long glide an eighth of it
     NODES = 8
     TERMS = 6
     UNDAMPED = 5  # one more curve after the section's own VALUES
     CURVES = 6
-    STEPS = 16  # frames that are tuned at a time
+    STEPS = 64  # frames that are tuned at a time
+    ABREAST = 4  # frames for which a polynomial is evaluated side by side
+    ROOM = STEPS + ABREAST
     TRAIL = 2  # frames by which each lane follows the one before it
 
 cdef double PIECE_ERROR = 5e-7
@@ -29,6 +31,7 @@ cdef struct Curves:
     vec terms[CURVES][TERMS]
     vec u, du
     bint varies[CURVES]
+    int unwritten  # steps for which the flat curves have yet to be written out
 
 
 cdef void tabulate_fit() noexcept:
@@ -57,6 +60,8 @@ tabulate_fit()
 
 cdef inline void hold(Curves* curves, int lane, int curve, double value) noexcept nogil:
     cdef int n
+    if lanes_of(&curves.terms[curve][0])[lane] != value:
+        curves.unwritten = STEPS
     for n in range(TERMS):
         lanes_of(&curves.terms[curve][n])[lane] = 0 if n else value
 
@@ -129,15 +134,15 @@ cdef double renew(
     A piece ends wherever an ease does, and is halved until the polynomials follow it.
     """
     cdef double values[VALUES]
-    cdef double first, last, end
+    cdef double first, last, end, piece = max(<double>PIECE, floor(job.glide_frames / 8))
     cdef int i, j
     if now > step.span.end:
         for i in range(VALUES):
             values[i] = step.resting[step.law.sections[section].values[i]]
         hold_all(curves, lane, values)
         return INFINITY
-    first = step.span.since + PIECE * floor((now - 1 - step.span.since) / PIECE)
-    last = first + PIECE
+    first = step.span.since + piece * floor((now - 1 - step.span.since) / piece)
+    last = first + piece
     for i in range(step.law.knob_count):
         for j in range(EASES if step.knobs[i].end > first else 0):
             end = step.knobs[i].eases[j].end
@@ -152,26 +157,35 @@ cdef double renew(
 
 
 cdef inline void follow(
-    Curves* curves, vec[STEPS][CURVES] values, int first, int stop
+    Curves* curves, vec[CURVES][ROOM] values, int first, int stop
 ) noexcept nogil:
+    """Evaluate the curves at these steps. A flat one is written out once, and then left."""
     cdef vec terms[TERMS]
-    cdef vec u, total
-    cdef int curve, t, n
+    cdef vec u[ABREAST]
+    cdef vec totals[ABREAST]
+    cdef vec du = curves.du
+    cdef int curve, t, n, i
     for curve in range(CURVES):
-        if not curves.varies[curve]:
+        if curves.varies[curve]:
+            for n in range(TERMS):
+                terms[n] = curves.terms[curve][n]
+            for i in range(ABREAST):
+                u[i] = mul_add(splat(i), du, curves.u)
+            t = first
+            while t < stop:  # what this writes past `stop` is written again, or never read
+                for i in range(ABREAST):
+                    totals[i] = terms[TERMS - 1]
+                for n in range(TERMS - 2, -1, -1):
+                    for i in range(ABREAST):
+                        totals[i] = mul_add(totals[i], u[i], terms[n])
+                for i in range(ABREAST):
+                    values[curve][t + i], u[i] = totals[i], u[i] + splat(ABREAST) * du
+                t += ABREAST
+        elif curves.unwritten > 0:
             for t in range(first, stop):
-                values[t][curve] = curves.terms[curve][0]
-            continue
-        for n in range(TERMS):
-            terms[n] = curves.terms[curve][n]
-        u = curves.u
-        for t in range(first, stop):
-            total = terms[TERMS - 1]
-            for n in range(TERMS - 2, -1, -1):
-                total = mul_add(total, u, terms[n])
-            values[t][curve] = total
-            u = u + curves.du
-    curves.u = mul_add(splat(stop - first), curves.du, curves.u)
+                values[curve][t] = curves.terms[curve][0]
+    curves.unwritten -= stop - first
+    curves.u = mul_add(splat(stop - first), du, curves.u)
 
 
 cdef struct Wave:
@@ -179,42 +193,51 @@ cdef struct Wave:
     vec recent[2][TRAIL]
     vec active[2]  # negative where a section leaves that channel alone
     vec held
-    vec firm  # 1 where a section's integrators are not scaled
-    bint is_masked
+    vec firm  # infinite where a section's integrators are not scaled, and else 0
+    bint is_masked, are_bells
 
 
 cdef inline void glide_steps(
-    Wave* wave, const vec[STEPS][CURVES] values, double* data, Py_ssize_t first, int steps,
-    int width,
+    Wave* wave, const vec[CURVES][ROOM] values, double* data, Py_ssize_t first, int steps,
+    int width, bint is_plain,
 ) noexcept nogil:
-    """Each frame enters the last lane and slides down. The channels share each tuning."""
-    cdef Wave w = wave[0]
+    """Each frame enters the last lane and slides down. The channels share each tuning.
+
+    A plain wave has only bells, on every channel.
+    """
+    cdef vec state[2][2]
+    cdef vec recent[2][TRAIL]
     cdef Tuning c
-    cdef vec normalisers[STEPS]
     cdef vec kept[STEPS]
-    cdef vec x, y, k, n, inverse
+    cdef vec shares[STEPS]
+    cdef vec x, y, k, n, firm = wave.firm, held = wave.held
     cdef Py_ssize_t leaving = first - TRAIL * (LANES - 1)
-    cdef int t, i
+    cdef int t, i, j
+    for i in range(width):
+        for j in range(2):
+            state[i][j], recent[i][j] = wave.state[i][j], wave.recent[i][j]
+    # Two loops, since a processor cannot look far enough ahead to hide the division in one.
     for t in range(steps):
-        k = values[t][K]
-        n = mul_add(values[t][G], values[t][G] + k, splat(1))
-        inverse = splat(1) / (n * k)
-        normalisers[t] = inverse * k
-        kept[t] = if_less(w.held, k, greatest(w.held * inverse * n, w.firm), splat(1))
-        w.held = k
+        c.g, k = values[G][t], values[K][t]
+        n = mul_add(c.g, c.g + k, splat(1))
+        shares[t], held = least(k, held + firm) / (n * k), k
+        kept[t] = shares[t] * n
     for t in range(steps):
-        c.g, c.direct = values[t][G], values[t][DIRECT]
-        c.band, c.low = values[t][BAND], values[t][LOW]
-        tune(&c, normalisers[t], kept[t], values[t][UNDAMPED])
+        c.g, c.direct = values[G][t], values[DIRECT][t]
+        c.band, c.low = values[BAND][t], values[LOW][t]
+        tune(&c, shares[t], kept[t], values[UNDAMPED][t])
         for i in range(width):
-            x = slide(w.recent[i][0], load(data + (first + t) * width + i), 1)
-            y = integrate(&c, w.state[i], x)
-            if w.is_masked:
-                y = if_less(w.active[i], splat(0), x, y)
+            x = slide(recent[i][0], load(data + (first + t) * width + i), 1)
+            y = integrate(&c, state[i], x, is_plain)
+            if not is_plain and wave.is_masked:
+                y = if_less(wave.active[i], splat(0), x, y)
             if leaving + t >= 0:
                 store(data + (leaving + t) * width + i, y, 1)
-            w.recent[i][0], w.recent[i][1] = w.recent[i][1], y
-    wave[0] = w
+            recent[i][0], recent[i][1] = recent[i][1], y
+    wave.held = held
+    for i in range(width):
+        for j in range(2):
+            wave.state[i][j], wave.recent[i][j] = state[i][j], recent[i][j]
 
 
 cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcept nogil:
@@ -223,13 +246,13 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
         return
     cdef Curves curves
     cdef Wave wave
-    cdef vec values[STEPS][CURVES]
+    cdef vec values[CURVES][ROOM]
     cdef Py_ssize_t due[LANES]  # the step at which each lane needs its next piece
     cdef Py_ssize_t frame, t = 0, soonest = 0, total = strip.frames + TRAIL * (LANES - 1)
     cdef double last, k, before = time_before(job, strip.start)
     cdef int lane, done, stop, steps
     enter_lanes(job, queue, strip, &wave)
-    memset(curves.varies, 0, sizeof(curves.varies))
+    memset(&curves, 0, sizeof(Curves))
     for lane in range(LANES):
         idle(&curves, lane, lanes_of(&wave.held)[lane])
         due[lane] = TRAIL * (LANES - 1 - lane) if lane >= LANES - queue.count else total
@@ -241,7 +264,7 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
                 for lane in range(LANES):
                     frame = t + done - TRAIL * (LANES - 1 - lane)
                     if due[lane] == t + done and frame == strip.frames:
-                        k = lanes_of(&values[done - 1][K] if done else &wave.held)[lane]
+                        k = lanes_of(&values[K][done - 1] if done else &wave.held)[lane]
                         idle(&curves, lane, k)
                         due[lane] = total
                     elif due[lane] == t + done:
@@ -255,9 +278,11 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
             follow(&curves, values, done, stop)
             done = stop
         if strip.width == 1:
-            glide_steps(&wave, values, strip.data, t, steps, 1)
+            glide_steps(&wave, values, strip.data, t, steps, 1, False)
+        elif wave.are_bells and not wave.is_masked:
+            glide_steps(&wave, values, strip.data, t, steps, 2, True)
         else:
-            glide_steps(&wave, values, strip.data, t, steps, 2)
+            glide_steps(&wave, values, strip.data, t, steps, 2, False)
         t += steps
     leave_lanes(job, queue, strip, &wave)
     queue.count = 0
@@ -271,11 +296,12 @@ cdef void enter_lanes(
     cdef Py_ssize_t at
     cdef int lane, c, i
     memset(wave, 0, sizeof(Wave))
-    wave.held = splat(1)
+    wave.held, wave.are_bells = splat(1), True
     for lane in range(LANES - queue.count, LANES):
         step = queue.steps[lane]
         law = &step.law.sections[queue.sections[lane]]
-        lanes_of(&wave.firm)[lane] = not (law.is_held and is_moving(job, step, strip))
+        lanes_of(&wave.firm)[lane] = 0 if law.is_held and is_moving(job, step, strip) else INFINITY
+        wave.are_bells &= law.is_bell
         for c in range(strip.width):
             at = queue.sections[lane] * job.channels + strip.channel + c
             if step.active[strip.channel + c]:

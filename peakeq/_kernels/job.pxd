@@ -85,6 +85,7 @@ cdef struct SectionLaw:
     int branch
     int row[6]
     int order
+    bint is_bell  # its weights are always direct = 1 and low = 0
     bint is_held  # a rising k scales its integrators down
 
 cdef struct KnobLaw:

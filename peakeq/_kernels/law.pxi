@@ -118,8 +118,18 @@ cdef void evaluate(const Replay* replay, uint64_t parts) noexcept nogil:
             operate_all(ADD, out, x, n)
         elif op.code == SUBTRACT:
             operate_all(SUBTRACT, out, x, n)
+        elif op.code == DIVIDE:
+            operate_all(DIVIDE, out, x, n)
+        elif op.code == MINIMUM:
+            operate_all(MINIMUM, out, x, n)
+        elif op.code == MAXIMUM:
+            operate_all(MAXIMUM, out, x, n)
         elif op.code == EXP10:
             operate_all(EXP10, out, x, n)
+        elif op.code == LOG:
+            operate_all(LOG, out, x, n)
+        elif op.code == TAN:
+            operate_all(TAN, out, x, n)
         else:
             operate_all(op.code, out, x, n)
 

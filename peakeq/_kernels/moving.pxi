@@ -8,8 +8,8 @@ cdef struct Tuning:
     vec from_band, from_input, kept, pull
 
 
-cdef inline void tune(Tuning* c, vec normaliser, vec kept, vec undamped) noexcept nogil:
-    """Complete a tuning whose g and weights are set. normaliser = 1 / (1 + g (g + k)).
+cdef inline void tune(Tuning* c, vec share, vec kept, vec undamped) noexcept nogil:
+    """Complete a tuning whose g and weights are set. share = kept / (1 + g (g + k)).
 
     The integrators of a bell hold 1/k times what it puts out, so a rising k would let out a burst.
     They therefore keep only the share `kept` = k_before / k_now: the band integrator of its value,
@@ -17,21 +17,24 @@ cdef inline void tune(Tuning* c, vec normaliser, vec kept, vec undamped) noexcep
     """
     c.pull = splat(1) - kept
     c.kept = kept * undamped
-    c.from_band = normaliser * c.kept
-    c.from_input = normaliser * c.g * kept
+    c.from_band = share * undamped
+    c.from_input = share * c.g
 
 
-cdef inline vec integrate(const Tuning* c, vec* state, vec x) noexcept nogil:
+cdef inline vec integrate(const Tuning* c, vec* state, vec x, bint is_bell) noexcept nogil:
     """One frame. state[0] is the low-pass integrator and state[1] the band-pass one.
 
     band = (state[1] + g (x - state[0])) / (1 + g (g + k));  low = state[0] + g band
+    A bell has the weights direct = 1 and low = 0.
     """
     cdef vec distance = x - state[0]
     cdef vec band = mul_add(c.from_input, distance, c.from_band * state[1])
-    cdef vec low = mul_add(c.g, band, mul_add(c.pull, distance, state[0]))
-    state[0] = mul_add(c.g, band, low)
-    state[1] = mul_add(splat(2), band, -c.kept * state[1])
-    return mul_add(c.low, low, mul_add(c.band, band, c.direct * x))
+    cdef vec pulled = mul_add(c.pull, distance, state[0])
+    state[0] = mul_add(c.g + c.g, band, pulled)
+    state[1] = mul_add(-c.kept, state[1], band + band)
+    if is_bell:
+        return mul_add(c.band, band, x)
+    return mul_add(c.low, mul_add(c.g, band, pulled), mul_add(c.band, band, c.direct * x))
 
 
 cdef inline bint is_dragged(const Replay* replay, const SectionLaw* section) noexcept nogil:
@@ -114,7 +117,7 @@ cdef inline void filter_frames(
     cdef vec state[2]
     cdef vec x
     cdef Tuning c
-    cdef double k, kept, held = held_by[0]
+    cdef double k, kept, fill, held = held_by[0]
     cdef bint is_held = run.is_held
     cdef int t, i
     for i in range(VALUES):
@@ -125,14 +128,15 @@ cdef inline void filter_frames(
     for t in range(first, stop):
         x, k = load(data + t * stride), values[K][t]
         kept = min(held * run.inverse_k[t], 1.0) if is_held else 1
-        held = max(k, held + values[G][t] * k * run.normaliser[t] * (k - held))
+        fill = values[G][t] * k * run.normaliser[t]
+        held = max(k, held * (1 - fill) + k * fill)
         if kept < JUMP:
             shed(state, x, splat(kept))
             kept = 1
         c.g, c.direct = splat(values[G][t]), splat(values[DIRECT][t])
         c.band, c.low = splat(values[BAND][t]), splat(values[LOW][t])
-        tune(&c, splat(run.normaliser[t]), splat(kept), splat(run.undamped[t]))
-        store(data + t * stride, integrate(&c, state, x), width)
+        tune(&c, splat(kept * run.normaliser[t]), splat(kept), splat(run.undamped[t]))
+        store(data + t * stride, integrate(&c, state, x, False), width)
     held_by[0] = held
     for i in range(2):
         store(stored + i, state[i], 1)

@@ -17,7 +17,7 @@ cdef void reach(const double* first, const double* second, double[4][4] R) noexc
         tune(&c[i], splat(1 / (1 + values[G] * (values[G] + values[K]))), splat(1), splat(1))
         state[2 * i] = state[2 * i + 1] = splat(0)
     for j in range(4):
-        integrate(&c[1], state + 2, integrate(&c[0], state, splat(j == 0)))
+        integrate(&c[1], state + 2, integrate(&c[0], state, splat(j == 0), False), False)
         for i in range(4):
             store(&R[j][i], state[i], 1)
 

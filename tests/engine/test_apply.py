@@ -158,7 +158,6 @@ def test_a_sidechain_is_laid_out_like_the_audio(key_shape):
     [
         (np.ones(8), "sidechain must have the audio's 9 frames"),
         (np.ones((9, 2)), "sidechain must have the audio's 9 frames"),
-        (np.r_[np.ones(8), np.nan], r"sidechain must be finite, but it is nan at index \(8,\)"),
         (np.ma.masked_equal(np.arange(9.0), 3), "sidechain has 1 masked"),
     ],
 )

@@ -204,6 +204,23 @@ def test_refused_automation_leaves_the_stream_as_it_was(automation, message):
     np.testing.assert_array_equal(eq.process(noise(2000)), twin.process(noise(2000)))
 
 
+@pytest.mark.parametrize("rate", [22_050, 96_000])
+@pytest.mark.parametrize("name", ["gain_db", "freq", "q"])
+def test_a_list_is_followed_as_an_array_is(rate, name):
+    """An array of float64 takes a quicker way through the checks."""
+    values, x = np.linspace(2, 5, 64) * (2000 if name == "freq" else 1), noise(2, 64)
+    quick, slow = (pq.Equalizer([pq.Gain(1), pq.FlatTop(900, 3, 1)], rate, 2) for _ in range(2))
+    for eq in (quick, slow):
+        eq.update(1, gain_db=0, freq=700, q=2)
+    for _ in range(2):
+        expected = slow.process(x, automation={1: {name: values.tolist()}})
+        np.testing.assert_array_equal(quick.process(x, automation={1: {name: values}}), expected)
+    assert quick.bands == slow.bands
+    np.testing.assert_array_equal(quick.process(noise(2, 2000)), slow.process(noise(2, 2000)))
+    with pytest.raises(ValueError, match="Nyquist"):
+        quick.process(x, automation={1: {"freq": np.linspace(rate / 2, 900, 64)}})
+
+
 def test_empty_automation_changes_nothing():
     eq = pq.Equalizer([pq.Gain(20)], RATE)
     assert eq.process([], automation={0: {"gain_db": []}}).shape == (0,)

@@ -17,9 +17,9 @@ from peakeq import _core
 BELL = pq.Shaping.bell(300, 900)
 
 
-def busy_equalizer():
+def busy_equalizer(rate=RATE):
     """In mid-glide and mid-crossfade, with further changes not yet taken up."""
-    eq = pq.Equalizer([pq.FlatTop(500, 3, 2), pq.Bode(BELL, 4), pq.Notch(50, 9)], RATE, 2, axis=0)
+    eq = pq.Equalizer([pq.FlatTop(500, 3, 2), pq.Bode(BELL, 4), pq.Notch(50, 9)], rate, 2, axis=0)
     eq.process(noise(300, 2))
     eq.set_bands([pq.FlatTop(700, -3, 2), pq.Bode(BELL, -4), pq.HighPass(70, channels=[1])])
     eq.process(noise(300, 2))
@@ -32,8 +32,9 @@ def busy_equalizer():
     "clone", [copy.copy, copy.deepcopy, lambda eq: pickle.loads(pickle.dumps(eq))]
 )
 @pytest.mark.parametrize("resetting", [False, True])
-def test_copy_carries_on_bit_for_bit(clone, resetting):
-    eq, untouched = busy_equalizer(), busy_equalizer()
+@pytest.mark.parametrize("rate", [22_050, 96_000])
+def test_copy_carries_on_bit_for_bit(clone, resetting, rate):
+    eq, untouched = busy_equalizer(rate), busy_equalizer(rate)
     for each in [eq, untouched] * resetting:
         each.reset()
         each.update(1, gain_db=1)
@@ -42,6 +43,16 @@ def test_copy_carries_on_bit_for_bit(clone, resetting):
     np.testing.assert_array_equal(twin.process(x), expected)
     np.testing.assert_array_equal(eq.process(x), expected)
     assert repr(twin) == repr(eq)
+
+
+def test_copy_keeps_the_counts_and_the_options():
+    eq = pq.Equalizer([pq.Gain(20), pq.Peak(9000, 3, 1)], 8000, drop_above_nyquist=True)
+    eq.process(np.full(7, 30_000, np.int16))
+    with pytest.warns(RuntimeWarning):
+        eq.process([np.nan] * 3)
+    twin = copy.deepcopy(eq)
+    assert (twin.clipped_samples, twin.nonfinite_samples, twin.bands) == (7, 3, eq.bands)
+    assert twin.process([np.nan, 1]).tolist() == [0, 10]  # and has warned already
 
 
 def test_pickle_moves_between_instruction_sets(every_instruction_set):

@@ -1,0 +1,76 @@
+"""Plays a settled tone through an Equalizer while its settings change."""
+
+import numpy as np
+import scipy.signal
+from signals import db
+
+import peakeq as pq
+
+
+def update(frames=0, index=0, **changes):
+    return lambda eq: eq.update(index, **changes), frames
+
+
+def switch(bands, frames=0):
+    return lambda eq: eq.set_bands(bands), frames
+
+
+def drag(knob, values, frames=64):
+    return [update(frames, **{knob: value}) for value in values]
+
+
+def ringing_frames(bands, rate):
+    """In which the slowest pole loses a neper."""
+    rows = pq.Equalizer(bands, rate).sos()
+    return 1 / (1 - max(np.abs(np.roots(row[3:])).max() for row in rows))
+
+
+def turned(bands, freq, steps, rate, dtype=np.float64, after=0.2, **options):
+    """The output from 100 frames before the first step, in two channels a quarter period apart.
+
+    A step is a change and the frames that follow it. Their hypotenuse is the tone's level.
+    """
+    eq, at = pq.Equalizer(bands, rate, 2, **options), 100 + int(14 * ringing_frames(bands, rate))
+    frames = at + sum(length for _, length in steps) + int(after * rate)
+    phase = 2 * np.pi * freq / rate * np.arange(frames)
+    x = np.array([np.cos(phase), np.sin(phase)], dtype)
+    parts = [eq.process(x[:, :at])[:, -100:]]
+    for change, length in steps:
+        change(eq)
+        parts.append(eq.process(x[:, at : at + length]))
+        at += length
+    return np.concatenate([*parts, eq.process(x[:, at:])], axis=1).astype(np.float64)
+
+
+def peak_db(y):
+    return db(y[:, 100:] + 1e-30).max()
+
+
+def level_db(y):
+    return db(np.hypot(*y[:, 100:]))
+
+
+def click_db(y, freq, rate):
+    """The peak above 4 kHz. The steady tone is continued backwards, for the meter to settle on."""
+    z = y[0] + 1j * y[1]
+    before = z[0] * np.exp(2j * np.pi * freq / rate * np.arange(-4000, 0))
+    sos = scipy.signal.butter(16, 4000, "highpass", fs=rate, output="sos")
+    return db(scipy.signal.sosfilt(sos, np.r_[before, z])[4099:] + 1e-30).max()
+
+
+def excess_db(band, changes, freq, rate, dtype=np.float64):
+    """The peak, over the larger of 1 and the tone's highest static gain on the knobs' way."""
+    shares, knobs = np.linspace(0, 1, 201), band._knobs(rate)
+    for name, end in changes.items():
+        start = knobs[name]
+        knobs[name] = (
+            start + (end - start) * shares if name == "gain_db" else start * (end / start) ** shares
+        )
+    gain = 1
+    for (top, bottom), K, _ in band._sections(knobs, rate):
+        s = 1j * np.tan(np.pi * freq / rate) / K
+        top, bottom = (sum(c * s**i for i, c in enumerate(p[::-1])) for p in (top, bottom))
+        gain = gain * top / bottom
+    after = min(0.05 + 10 * ringing_frames([band._replace(changes)], rate) / rate, 2)
+    y = turned([band], freq, [update(**changes)], rate, dtype, after)
+    return peak_db(y) - max(db(np.abs(gain).max() + 1e-30), 0)
