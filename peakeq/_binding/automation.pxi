@@ -22,7 +22,9 @@ cdef tuple plain_curves(Entry entry, dict values, Py_ssize_t frames, cnp.ndarray
         knobs[old.law.knobs[i]] = last.get(old.law.knobs[i], old.resting[i])
     landing = Design(old.band._unchecked(last), old.family, old.law, knobs, old.network)
     landing.limits = old.limits
-    return (arrays, Entry(entry.filter, landing, False, entry.strain)) if landing.is_stable else None
+    if not landing.is_stable:
+        return None
+    return arrays, Entry(entry.filter, landing, False, entry.strain)
 
 
 def try_automation(Stream stream not None, block, out, automation, limits_of):

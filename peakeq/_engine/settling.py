@@ -34,8 +34,8 @@ def _unit_state(design: _core.Design, sample_rate: float) -> tuple[Floats, float
     stream.route((probe,))
     stream.run(starts[:, size:], np.empty((size + 1, 1)), 0, 1)
     steps = state.swapaxes(0, 1).reshape(size + 1, size).T
-    fixed: Floats = np.linalg.lstsq(np.eye(size) - steps[:, :size], steps[:, size], rcond=1e-14)[0]
-    return fixed.reshape(-1, 4), float(gains[-1])
+    fixed = np.linalg.lstsq(np.eye(size) - steps[:, :size], steps[:, size], rcond=1e-14)[0]
+    return fixed.astype(np.float64).reshape(-1, 4), float(gains[-1])
 
 
 def _settle_detector(

@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 from signals import assert_close, by_scipy, db, gain_db, noise
-from turning import click_db, drag, excess_db, level_db, peak_db, switch, turned, update
+from turning import (
+    PASSES,
+    WITH_GAIN,
+    click_db,
+    drag,
+    excess_db,
+    level_db,
+    peak_db,
+    random_changes,
+    switch,
+    turned,
+    update,
+)
 
 import peakeq as pq
 
@@ -144,36 +156,18 @@ def test_a_quick_drag_of_a_narrow_band_does_not_whistle(audio, q, seconds):
     assert click_db(turned([pq.Peak(220, 12, q)], 220, steps, *audio), 220, audio[0]) < -110
 
 
-def random_cases(kind, knob, seed):
-    rng = np.random.default_rng(seed)
-
-    def between(low, high):
-        return low * (high / low) ** rng.random()
-
-    for mapping in ("bilinear", "matched", "precise")[: 1 if kind is pq.AllPass else 3]:
-        freq, settings = between(40, 16_000), {"q": between(0.3, 20), "mapping": mapping}
-        is_shelf = kind in (pq.LowShelf, pq.HighShelf)
-        reach = 24 if knob == "gain_db" and not is_shelf else 12
-        if is_shelf or kind in (pq.Peak, pq.FlatTop):
-            settings["gain_db"] = rng.uniform(-reach, reach)
-        if is_shelf and knob == "gain_db":
-            settings["q"] = 0.7
-        change = between(0.3, 20) if knob == "q" else rng.uniform(-reach, reach)
-        tone = min(freq * rng.choice([1, between(0.8, 1.25), between(0.25, 4)]), 20_000)
-        yield kind(freq, **settings), {knob: change}, tone
-
-
-WITH_GAIN = [pq.Peak, pq.FlatTop, pq.LowShelf, pq.HighShelf]
-PASSES = [pq.LowPass, pq.HighPass, pq.BandPass, pq.Notch, pq.AllPass]
-
-
 @pytest.mark.parametrize(
-    ("kind", "knob"),
-    [*((k, "q") for k in WITH_GAIN + PASSES), *((k, "gain_db") for k in WITH_GAIN)],
+    ("kinds", "knob", "options"),
+    [
+        (WITH_GAIN + PASSES, "q", {}),
+        ([pq.LowShelf, pq.HighShelf], "gain_db", {"q": 0.7}),
+        ([pq.Peak, pq.FlatTop], "gain_db", {"reach_db": 24}),
+    ],
+    ids=["q", "shelves", "bells"],
 )
-def test_excess_is_at_most_2_db(audio, kind, knob):
+def test_excess_is_at_most_2_db(audio, kinds, knob, options):
     rate, dtype = audio
-    for case in random_cases(kind, knob, [rate, ord(dtype[1]), len(kind.__name__)]):
+    for case in random_changes(kinds, knob, 3 * len(kinds), [rate, ord(dtype[1])], **options):
         assert excess_db(*case, *audio) < 2, case
 
 

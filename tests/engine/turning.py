@@ -6,6 +6,9 @@ from signals import db
 
 import peakeq as pq
 
+WITH_GAIN = [pq.Peak, pq.FlatTop, pq.LowShelf, pq.HighShelf]
+PASSES = [pq.LowPass, pq.HighPass, pq.BandPass, pq.Notch, pq.AllPass]
+
 
 def update(frames=0, index=0, **changes):
     return lambda eq: eq.update(index, **changes), frames
@@ -74,3 +77,24 @@ def excess_db(band, changes, freq, rate, dtype=np.float64):
     after = min(0.05 + 10 * ringing_frames([band._replace(changes)], rate) / rate, 2)
     y = turned([band], freq, [update(**changes)], rate, dtype, after)
     return peak_db(y) - max(db(np.abs(gain).max() + 1e-30), 0)
+
+
+def random_changes(kinds, knob, count, seed, reach_db=12, q=None):
+    """(band, changes, a tone at or around the band), through each kind in each mapping."""
+    rng = np.random.default_rng(seed)
+
+    def between(low, high):
+        return low * (high / low) ** rng.random()
+
+    def settings():
+        gain_db = rng.uniform(-reach_db, reach_db)
+        return {"freq": between(40, 16_000), "q": q or between(0.3, 20), "gain_db": gain_db}
+
+    for i in range(count):
+        kind, old = kinds[i % len(kinds)], settings()
+        if kind is not pq.AllPass:
+            old["mapping"] = ("bilinear", "matched", "precise")[i // len(kinds) % 3]
+        if kind in PASSES:
+            del old["gain_db"]
+        tone = old["freq"] * rng.choice([1, between(0.8, 1.25), between(0.25, 4)])
+        yield kind(**old), {knob: settings()[knob]}, min(tone, 20_000)
