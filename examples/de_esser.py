@@ -1,45 +1,35 @@
-"""Soften the sibilants of speech: their envelope sets a Bode band's gain at every sample.
+"""Soften the sibilants of speech, block by block, and say how much was done.
 
 python examples/de_esser.py speech.wav softened.wav
 """
 
-import math
 import sys
 
-import numpy as np
 import soundfile
-from numpy.typing import NDArray
 
 import peakeq as pq
 
-LOW, HIGH = 4500, 11_000  # Hz
-THRESHOLD_DB, RATIO, DEEPEST_DB = -42, 4, 12
-SMOOTHING_S = 0.003
+EDGE = 4500  # Hz: the voice is below this, and its sibilants above
+THRESHOLD_DB = -36  # of full scale, so lower it for a quiet recording
+DEPTH_DB = 9
 
 
-class DeEsser:
-    """Takes blocks of shape (frames, channels). All channels get the same gain."""
-
-    def __init__(self, rate: float, channels: int) -> None:
-        shaping = pq.Shaping.bell(LOW, HIGH, DEEPEST_DB, order=8, family="cheby1")
-        self.band = pq.Equalizer([pq.Bode(shaping)], rate, channels, axis=0)
-        self.listener = pq.Equalizer([pq.HighPass(LOW, order=8)], rate, channels, axis=0)
-        self.smoother = pq.Equalizer([pq.LowPass(1 / (2 * math.pi * SMOOTHING_S), order=1)], rate)
-
-    def process(self, block: NDArray[np.float64]) -> NDArray[np.float64]:
-        power = self.smoother.process(np.mean(self.listener.process(block) ** 2, axis=1))
-        excess_db = 10 * np.log10(np.maximum(power, 1e-12)) - THRESHOLD_DB
-        gain_db = -np.clip(excess_db * (1 - 1 / RATIO), 0, DEEPEST_DB)
-        return self.band.process(block, automation={0: {"gain_db": gain_db}})
+def de_esser() -> pq.Dynamic:
+    """A steep shelf leaves the voice alone, and suits wideband speech as well as 48 kHz."""
+    shelf = pq.Bode(pq.Shaping.high_shelf(EDGE, DEPTH_DB, order=4, family="cheby1"))
+    return pq.Dynamic(shelf, THRESHOLD_DB, -DEPTH_DB, attack_ms=1, release_ms=30)
 
 
 def main(source: str, target: str) -> None:
+    deepest_db = 0.0
     with soundfile.SoundFile(source) as reader:
         rate, channels = reader.samplerate, reader.channels
-        de_esser = DeEsser(rate, channels)
+        eq = pq.Equalizer([de_esser()], rate, channels, axis=0)
         with soundfile.SoundFile(target, "x", rate, channels) as writer:
-            for block in reader.blocks(4096, always_2d=True):
-                writer.write(de_esser.process(block))
+            for block in reader.blocks(rate // 100, always_2d=True):
+                writer.write(eq.process(block))
+                deepest_db = min(deepest_db, eq.dynamic_gain_db(0).min())
+    print(f"The deepest cut was {abs(deepest_db):.1f} dB")
 
 
 if __name__ == "__main__":

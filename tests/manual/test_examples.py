@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import scipy.signal
 import soundfile
-from signals import RATE, SPEECH, assert_close, by_scipy, click_db, db, needs_speech, noise, tone
+from signals import RATE, assert_close, by_scipy, click_db, db, needs_speech, noise, tone
+from speech import RECORDINGS, changes_db, recording
 
 import peakeq as pq
 
@@ -50,25 +50,17 @@ def test_live_sweep_is_heard_and_does_not_click(tmp_path):
 
 
 @needs_speech
-@pytest.mark.parametrize("name", ["Front_Center", "Side_Left", "Side_Right"])
-def test_de_esser_softens_sibilants_and_leaves_the_rest(tmp_path, name):
-    run("de_esser.py", SPEECH.with_stem(name), tmp_path / "out.wav")
-    (freqs, _, before), (_, _, after) = (
-        scipy.signal.spectrogram(soundfile.read(path)[0], RATE, "hann", 1024, 512, detrend=False)
-        for path in (SPEECH.with_stem(name), tmp_path / "out.wav")
-    )
-    hiss, voice = (freqs > 5000) & (freqs < 10_000), freqs < 3000
-    sibilant = before[hiss].sum(axis=0) > before[hiss].sum(axis=0).max() / 10
-    vowel = before[voice].sum(axis=0) > before[voice].sum(axis=0).max() / 10
-
-    def change_db(rows, columns):
-        return db(after[rows][:, columns].sum() / before[rows][:, columns].sum()) / 2
-
-    changes = change_db(hiss, sibilant), change_db(voice, ...), change_db(hiss, vowel & ~sibilant)
-    print("sibilants {:.1f} dB, below 3 kHz {:.3f} dB, treble of vowels {:.1f} dB".format(*changes))
-    assert -12 < changes[0] < -6
-    assert abs(changes[1]) < 0.05
-    assert changes[2] > changes[0] + 3
+@pytest.mark.parametrize(
+    ("name", "rate"), list(zip(RECORDINGS, [RATE, 22_050, 96_000], strict=True))
+)
+def test_de_esser_softens_sibilants_and_leaves_the_rest(tmp_path, name, rate):
+    paths = tmp_path / "in.wav", tmp_path / "out.wav"
+    soundfile.write(paths[0], recording(name, rate), rate)
+    assert run("de_esser.py", *paths).stdout == "The deepest cut was 9.0 dB\n"
+    sibilants, voice, vowels = changes_db(*(soundfile.read(path)[0] for path in paths), rate)
+    assert sibilants == pytest.approx(-9, abs=1)
+    assert abs(voice) < 0.05
+    assert vowels > sibilants + 3
 
 
 def test_each_clip_of_a_batch_gets_its_own_curve(tmp_path):

@@ -1,0 +1,67 @@
+"""The recipes and limits in dynamics.md are as the page says."""
+
+import numpy as np
+import pytest
+from signals import assert_close, db, needs_speech, noise, tone
+from speech import RECORDINGS, changes_db, recording
+from test_docs import ROOT, blocks
+
+import peakeq as pq
+
+pytestmark = pytest.mark.parametrize("rate", [22_050, 48_000])
+
+
+@pytest.fixture(scope="module")
+def recipes():
+    names = {}
+    exec("\n".join(blocks(ROOT / "docs/dynamics.md", "python")), names)
+    return names
+
+
+def side_gain_db(bands, freq, rate, **options):
+    x = np.outer([1, -1], tone(freq, 2 * rate, rate))
+    middle = slice(rate // 2, -rate // 2)
+    return db(pq.apply(x, bands, rate, **options)[:, middle].std() / x[:, middle].std())
+
+
+@needs_speech
+@pytest.mark.parametrize("name", RECORDINGS)
+def test_de_ess(recipes, name, rate):
+    x = recording(name, rate)
+    sibilants, voice, vowels = changes_db(x, pq.apply(x, recipes["de_ess"], rate), rate)
+    assert -9 < sibilants < -7.5
+    assert abs(voice) < 0.05
+    assert vowels > sibilants + 3
+
+
+def test_duck(recipes, rate):
+    music, voice = noise(2, 5 * rate), np.zeros(5 * rate)
+    voice[rate : 2 * rate] = 0.1 * tone(220, rate, rate)
+    gain_db = db(pq.apply(music, recipes["duck"], rate, sidechain=voice) / music)
+    before, during, after = gain_db[:, [rate - 1, 2 * rate - 1, -1]].T
+    assert [*before, *during, *after] == pytest.approx([0, 0, -12, -12, 0, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("zero_phase", [False, True])
+def test_mono_bass(recipes, rate, zero_phase):
+    bands, x = recipes["mono_bass"], noise(2, rate)
+    assert side_gain_db(bands, 40, rate, zero_phase=zero_phase) < -35
+    assert side_gain_db(bands, 400, rate, zero_phase=zero_phase) == pytest.approx(0, abs=0.01)
+    assert_close(pq.apply(x, bands, rate, zero_phase=zero_phase).sum(axis=0), x.sum(axis=0))
+
+
+def test_widen(recipes, rate):
+    bands, mono = recipes["widen"], np.tile(noise(rate), (2, 1))
+    gains = [side_gain_db(bands, freq, rate) for freq in (50, 4000)]
+    assert gains == pytest.approx([0, 4], abs=0.01)
+    assert_close(pq.apply(mono, bands, rate), mono)
+
+
+def test_a_short_attack_takes_longer_in_the_bass(rate):
+    eq = pq.Equalizer([pq.Dynamic(pq.Peak(100, 0, 1), -30, -40, 2, 0, attack_ms=5)], rate)
+    x, way = tone(100, rate // 5, rate), []
+    eq.process(0.01 * x)
+    for sample in x:
+        eq.process([0.3 * sample])
+        way.append(eq.dynamic_gain_db(0)[0])
+    assert np.argmax(np.divide(way, way[-1]) >= 0.63) / rate == pytest.approx(0.009, abs=0.001)
