@@ -34,6 +34,8 @@ sweep: $(VENV)/.built
 figures: $(VENV)/.built
 	$(BIN)/python docs/figures/draw.py
 	$(BIN)/python docs/figures/draw_fit.py
+	rm -rf build/peakeq-demo && mkdir -p build && cd build && $(BIN)/peakeq demo
+	cp build/peakeq-demo/tour.png docs/figures/
 
 # The tests that need heavy packages, which `make test` skips.
 examples: $(VENV)/.built $(VENV)/.group-test $(VENV)/.group-examples

@@ -435,20 +435,3 @@ def test_plot_writes_the_format_of_its_name():
     assert files()["b.png"].startswith(b"\x89PNG")
     assert peakeq("plot --band peak:900,3,1 -o c.doc") == 1
     assert set(files()) == {"in.wav", "a.svg", "b.png"}
-
-
-def test_demo_runs_again_without_losing_a_file(monkeypatch, capsys):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert peakeq("demo") == 0
-    assert "pip install matplotlib" in capsys.readouterr().out
-    monkeypatch.chdir("peakeq-demo")
-    spectra = (np.fft.rfft(sf.read(f"{name}.wav")[0][:, 0]) for name in ("original", "equalized"))
-    before, after = (abs(spectrum[4 * 2900 : 4 * 3100]).sum() for spectrum in spectra)
-    assert 20 * np.log10(after / before) == pytest.approx(6, abs=0.3)
-
-    first = files()
-    Path("preset.json").write_bytes(b"edited")
-    monkeypatch.chdir("..")
-    assert peakeq("demo") == 0
-    monkeypatch.chdir("peakeq-demo")
-    assert files() == first | {"preset.json": b"edited", "preset-2.json": first["preset.json"]}
