@@ -25,7 +25,7 @@ def blocks(page, language):
 
 
 def commands(page):
-    return re.findall(r"^peakeq .*", "".join(blocks(page, "sh")), re.M)
+    return re.findall(r"^peakeq .*", "".join(blocks(page, "sh")).replace("\\\n", ""), re.M)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
