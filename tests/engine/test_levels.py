@@ -161,7 +161,7 @@ def test_a_quick_drag_of_a_narrow_band_does_not_whistle(audio, q, seconds):
     [
         (WITH_GAIN + PASSES, "q", {}),
         ([pq.LowShelf, pq.HighShelf], "gain_db", {"q": 0.7}),
-        ([pq.Peak, pq.FlatTop], "gain_db", {"reach_db": 24}),
+        ([pq.Peak, pq.FlatTop], "gain_db", {}),
     ],
     ids=["q", "shelves", "bells"],
 )
@@ -169,6 +169,11 @@ def test_excess_is_at_most_2_db(audio, kinds, knob, options):
     rate, dtype = audio
     for case in random_changes(kinds, knob, 3 * len(kinds), [rate, ord(dtype[1])], **options):
         assert excess_db(*case, *audio) < 2, case
+
+
+def test_excess_at_a_bells_centre_is_at_most_2_db_for_any_gain(audio):
+    for band, change, _ in random_changes([pq.Peak, pq.FlatTop], "gain_db", 6, audio[0], 40):
+        assert excess_db(band, change, band.freq, *audio) < 2, (band, change)
 
 
 @pytest.mark.parametrize("mapping", ["matched", "precise"])
