@@ -56,22 +56,22 @@ cdef inline vec has_frame(const double* lags, Py_ssize_t t, Py_ssize_t frames) n
     return frame * (splat(frames - 0.5) - frame)
 
 
-cdef inline void run_banks(Bank* b, const Bank* end, vec* x, bint transposed) noexcept nogil:
-    while b < end:
-        while b.is_monic:  # which the last never is
-            run_bank(b, x, NULL, True, transposed, True)
-            b += 1
-        run_bank(b, x, NULL, True, transposed, False)
+cdef inline Bank* run_monic_banks(Bank* b, vec* x, bint transposed) noexcept nogil:
+    """Run up to the next bank that is not monic, and return it. The last never is."""
+    while b.is_monic:
+        run_bank(b, x, NULL, True, transposed, True)
         b += 1
+    return b
 
 
 cdef inline void run_banks_at_an_end(
     Bank* banks, int count, vec* x, const double* lags, Py_ssize_t t, Py_ssize_t frames,
     bint transposed,
 ) noexcept nogil:
-    """The same while the pipeline fills or drains: a slot that has no frame keeps its state."""
+    """One step while the pipeline fills or drains: a slot that has no frame keeps its state."""
     cdef vec held[QUEUE][2]
     cdef vec inside[LAG]
+    cdef Bank* b = banks
     cdef int i, v
     if t > frames - LAG and frames % LAG:  # some slot runs out of frames within this step
         for i in range(LAG):
@@ -81,7 +81,10 @@ cdef inline void run_banks_at_an_end(
         return
     for v in range(count):
         held[v][0], held[v][1] = banks[v].w1, banks[v].w2
-    run_banks(banks, banks + count, x, transposed)
+    while b < banks + count:
+        b = run_monic_banks(b, x, transposed)
+        run_bank(b, x, NULL, True, transposed, False)
+        b += 1
     inside[0] = has_frame(lags, t, frames)
     for v in range(count):
         banks[v].w1 = unless_negative(inside[0], banks[v].w1, held[v][0])
@@ -113,6 +116,8 @@ cdef inline void wavefront(
     cdef Strip local = strip[0]  # which no store to the samples can change
     cdef double* data = strip.data
     cdef Py_ssize_t t = 0, frames = strip.frames, depth = LAG * (LANES // width - 1)
+    cdef Bank* last = &banks[count - 1]
+    cdef Bank* b
     cdef int i
     cdef vec x[LAG]
     for i in range(LANES):
@@ -121,9 +126,16 @@ cdef inline void wavefront(
         x[i] = splat(0)
     while t < frames + depth:
         while depth <= t <= frames - LAG:
-            feed(&local, t, t - depth, width)
+            if width == 1:
+                feed(&local, t, t - depth, width)
             take_frames(x, data + t * width, width)
-            run_banks(banks, banks + count, x, transposed)
+            b = banks
+            while b <= last:
+                b = run_monic_banks(b, x, transposed)
+                if width == 2 and b == last:  # away from the slide, whose pipe its shuffles need
+                    feed(&local, t, t - depth, width)
+                run_bank(b, x, NULL, True, transposed, False)
+                b += 1
             give_frames(x, data + (t - depth) * width, width)
             t += LAG
         if t >= frames + depth:
