@@ -42,7 +42,7 @@ def test_against_scipy(target, bands, channels, floor, aim, way):
     if way == "sosfilt":
         floor, aim = min(floor, 5), min(aim, 10)
     table = {"process": "Targets", "frames first": "Frames first", "sosfilt": "sosfilt"}[way]
-    rounds = 30 if bands * channels < 50 else 8
+    rounds = 60 if bands * channels < 50 else 8
     target(
         describe(bands, channels),
         "SciPy",

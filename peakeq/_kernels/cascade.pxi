@@ -123,7 +123,7 @@ cdef inline void wavefront(
     for i in range(LANES):
         lags[i] = depth - LAG * (i // width)
     for i in range(LAG):
-        x[i] = splat(0)
+        x[i] = load(data)  # for the slots that have no frame yet; zeros would cost a memset
     while t < frames + depth:
         while depth <= t <= frames - LAG:
             if width == 1:

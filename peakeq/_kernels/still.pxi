@@ -9,7 +9,7 @@ cdef inline bint stands_still(const Job* job, Py_ssize_t start) noexcept nogil:
     """Whether `run_still_job` should take the job from this frame to its end."""
     cdef Strip strip
     cdef Py_ssize_t i
-    if job.stop - start < WORTH_FEEDING:
+    if job.stop - start < WORTH_A_BLOCK:  # the adaptor loop is better off with several strips
         return False
     strip.start = start
     for i in range(job.step_count):
