@@ -14,6 +14,7 @@ cdef enum:
     STEPS = 64  # frames that are tuned at a time
     ABREAST = 4  # frames for which a polynomial is evaluated side by side
     ROOM = STEPS + ABREAST
+    EARLY = 4  # steps by which a division is started, so that the filter does not wait for it
     TRAIL = 2  # frames by which each lane follows the one before it
 
 cdef double PIECE_ERROR = 5e-7
@@ -208,24 +209,25 @@ cdef inline void glide_steps(
     cdef vec state[2][2]
     cdef vec recent[2][TRAIL]
     cdef Tuning c
-    cdef vec kept[STEPS]
+    cdef vec n[STEPS]
     cdef vec shares[STEPS]
-    cdef vec x, y, k, n, firm = wave.firm, held = wave.held
+    cdef vec x, y, k, firm = wave.firm, held = wave.held
     cdef Py_ssize_t leaving = first - TRAIL * (LANES - 1)
-    cdef int t, i, j
+    cdef int ahead, t, i, j
     for i in range(width):
         for j in range(2):
             state[i][j], recent[i][j] = wave.state[i][j], wave.recent[i][j]
-    # Two loops, since a processor cannot look far enough ahead to hide the division in one.
-    for t in range(steps):
-        c.g, k = values[G][t], values[K][t]
-        n = mul_add(c.g, c.g + k, splat(1))
-        shares[t], held = least(k, held + firm) / (n * k), k
-        kept[t] = shares[t] * n
-    for t in range(steps):
+    for ahead in range(steps + EARLY):
+        if ahead < steps:
+            c.g, k = values[G][ahead], values[K][ahead]
+            n[ahead] = mul_add(c.g, c.g + k, splat(1))
+            shares[ahead], held = least(k, held + firm) / (n[ahead] * k), k
+        t = ahead - EARLY
+        if t < 0:
+            continue
         c.g, c.direct = values[G][t], values[DIRECT][t]
         c.band, c.low = values[BAND][t], values[LOW][t]
-        tune(&c, shares[t], kept[t], values[UNDAMPED][t])
+        tune(&c, shares[t], shares[t] * n[t], values[UNDAMPED][t])
         for i in range(width):
             x = slide(recent[i][0], load(data + (first + t) * width + i), 1)
             y = integrate(&c, state[i], x, is_plain)

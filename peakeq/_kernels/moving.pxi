@@ -31,7 +31,7 @@ cdef inline vec integrate(const Tuning* c, vec* state, vec x, bint is_bell) noex
     cdef vec band = mul_add(c.from_input, distance, c.from_band * state[1])
     cdef vec pulled = mul_add(c.pull, distance, state[0])
     state[0] = mul_add(c.g + c.g, band, pulled)
-    state[1] = mul_add(-c.kept, state[1], band + band)
+    state[1] = mul_add(splat(2), band, -c.kept * state[1])
     if is_bell:
         return mul_add(c.band, band, x)
     return mul_add(c.low, mul_add(c.g, band, pulled), mul_add(c.band, band, c.direct * x))
