@@ -128,7 +128,7 @@ cdef struct Source:
 cdef struct Past:
     # One section on one channel, as its last moving frame left it.
     double held  # the k at which its integrators were filled
-    double branch
+    double branch, crossed  # its side of the seam, and the time at which that last changed
     double values[VALUES]
 
 cdef struct Detector:

@@ -177,6 +177,7 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
     cdef Run run
     cdef Past* past
     cdef double* data
+    cdef double before
     cdef Py_ssize_t at, start = 0
     cdef int c, width, frames, s, i, first, stop
     c, width = active_part(step, strip)
@@ -184,7 +185,7 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
         frames = min(<Py_ssize_t>CHUNK, strip.frames - start)
         data = strip.data + start * strip.width + c
         replay_frames(&replay, job, step, strip.start + start, frames, part(SECTION_PARTS) - 1)
-        first = 0
+        first, before = 0, time_before(job, strip.start + start)
         while first < frames:  # from seam to seam, which is nearly always the whole chunk
             stop = frames
             for s in range(step.count):
@@ -192,7 +193,7 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
                     at = s * job.channels + strip.channel + c
                     branch = results(&replay, sections[s].branch)
                     for i in range(width):
-                        cross_seam(job, &replay, s, at + i, first)
+                        cross_seam(job, &replay, s, at + i, first, before + first)
                     i = first + 1
                     while i < stop and branch[i] == branch[first]:
                         i += 1
@@ -200,7 +201,7 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
             for s in range(step.count):
                 at = s * job.channels + strip.channel + c
                 past = &step.past[at]
-                prepare(&run, &replay, &sections[s], time_before(job, strip.start + start))
+                prepare(&run, &replay, &sections[s], before)
                 run_section(
                     &run, data, strip.width, width, first, stop, step.state + 2 * at, &past.held
                 )

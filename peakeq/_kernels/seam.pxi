@@ -3,6 +3,9 @@
 # The pair's state is R u, where u is four inputs that would have left it and the columns of R are
 # what an impulse leaves after 0 to 3 more frames. The same u gives the state on the other side.
 
+cdef double NEAR = 0.05  # roots that move further in a frame have leapt, and not crossed a seam
+cdef double CALM = 4  # nepers to ring down between seams: carrying a state to and fro would pump it
+
 
 cdef void reach(const double* first, const double* second, double[4][4] R) noexcept nogil:
     """R[j] is the state of two sections with these values, j frames after an impulse."""
@@ -43,8 +46,45 @@ cdef void inputs_for(const double[4][4] R, const double* state, double* u) noexc
         u[i] = N[i][4] / N[i][i]
 
 
+cdef void polynomial(const double* values, bint of_zeros, double* p) noexcept nogil:
+    """A section's numerator or denominator, scaled so that only its roots matter."""
+    cdef double size, g = values[G], k = values[K], direct = values[DIRECT]
+    cdef int i
+    p[0], p[1], p[2] = 1, g * k, g * g
+    if of_zeros:
+        p[0], p[1], p[2] = direct, g * (values[BAND] + direct * k), g * g * (values[LOW] + direct)
+    size = fabs(p[0]) + fabs(p[1]) + fabs(p[2])
+    for i in range(3):
+        p[i] /= size
+
+
+cdef bint is_trade(Past** pasts, const double[2][VALUES] values) noexcept nogil:
+    """Whether the pair is all but the same filter, with its poles or its zeros changed over.
+
+    The side also changes where nothing is traded, and with a leap to another filter altogether.
+    """
+    cdef double before[2][3]
+    cdef double now[2][3]
+    cdef double straight, crossed
+    cdef bint trades = False
+    cdef int of_zeros, s, i
+    for of_zeros in range(2):
+        straight = crossed = 0
+        for s in range(2):
+            polynomial(pasts[s].values, of_zeros, before[s])
+            polynomial(values[s], of_zeros, now[s])
+        for s in range(2):
+            for i in range(3):
+                straight += fabs(now[s][i] - before[s][i])
+                crossed += fabs(now[s][i] - before[1 - s][i])
+        if not min(straight, crossed) < NEAR:
+            return False
+        trades |= crossed < straight
+    return trades
+
+
 cdef void cross_seam(
-    const Job* job, const Replay* replay, int section, Py_ssize_t at, int frame
+    const Job* job, const Replay* replay, int section, Py_ssize_t at, int frame, double now
 ) noexcept nogil:
     """Carry one channel of this section and the next over to `frame`, if a seam lies before it."""
     cdef const Step* step = replay.step
@@ -55,21 +95,21 @@ cdef void cross_seam(
     cdef double R[4][4]
     cdef double state[4]
     cdef double u[4]
-    cdef double moved = 1, jump = 0, branch = slot_of(replay, laws.branch)[frame]
+    cdef double g, k, decay = 1, branch = slot_of(replay, laws.branch)[frame]
+    cdef double calm_frames = now - step.past[at].crossed
     cdef int s, i
     if step.past[at].branch == branch:
         return
-    step.past[at].branch = branch
+    step.past[at].branch, step.past[at].crossed = branch, now
     for s in range(2):
         pasts[s] = &step.past[at + s * job.channels]
         states[s] = step.state + 2 * (at + s * job.channels)
         state[2 * s], state[2 * s + 1] = states[s][0], states[s][1]
         for i in range(VALUES):
             values[s][i] = results(replay, laws[s].values[i])[frame]
-            jump = max(jump, fabs(values[s][i] - pasts[s].values[i]) / (1 + fabs(values[s][i])))
-        moved *= values[s][G] / pasts[s].values[G]
-    # The side also changes where nothing jumps, and with a leap to another filter altogether.
-    if jump < 1e-3 or not 0.8 < moved < 1.25:
+        g, k = values[s][G], values[s][K]
+        decay = min(decay, g * k / (1 + g * (g + k)))
+    if calm_frames * decay < CALM or not is_trade(pasts, values):
         return
     reach(pasts[0].values, pasts[1].values, R)
     inputs_for(R, state, u)
