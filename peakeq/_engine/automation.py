@@ -71,6 +71,8 @@ def plain_limits(sample_rate: float, design: _core.Design) -> dict[str, tuple[fl
         "freq": (sample_rate * _checks.LOWEST_FREQUENCY, math.nextafter(sample_rate / 2, 0)),
     }
     if isinstance(band, Bode):
+        if band._gain_db() > band.shaping.safe_boost_db() + 1e-12:
+            return {}  # it may land in another family
         limits["gain_db"] = -band.shaping.range_db, band.shaping.safe_boost_db()
     return {name: ends for name, ends in limits.items() if name in given}
 
@@ -104,3 +106,14 @@ def prepare(
     for name, tied in band._tied(arrays, sample_rate).items():
         arrays[name] = np.asarray(tied)
     return Curves(arrays, _core.Entry(entry.filter, landing, False, entry.strain))
+
+
+def landing_of(other: _core.Design, curves: Curves, sample_rate: float) -> _core.Design:
+    """Where the same curves leave another design of their band's family."""
+    last = {name: float(array.flat[-1]) for name, array in curves.arrays.items()}
+    if "q" in (knobs := other.band._knobs(sample_rate)):  # no slope or octaves may turn it
+        last.setdefault("q", knobs["q"])
+    try:
+        return designs.by_law(other.band._replace(last), sample_rate, other.law)
+    except ValueError:  # its other settings do not go with these
+        return designs.after(other, curves.landing.design, sample_rate)

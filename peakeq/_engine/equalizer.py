@@ -197,6 +197,8 @@ class Equalizer:
                     band = old.design.band._replace(changes)
                 except ValueError as error:
                     raise ValueError(f"band {index}: {error}") from None
+                if band == old.design.band:
+                    return
                 new = plans.succeed(old, designs.design(index, band, setup), setup, stream.clock)
                 if stream.amend(index, old, new):
                     return

@@ -12,11 +12,18 @@ Plan: TypeAlias = tuple[Entry, ...]
 _LEAP = 4  # two octaves
 
 
+def _can_follow(old: Design, new: Design) -> bool:
+    """Dropped bands are all of one family, but the filter says whether a side chain is taken."""
+    return old.family == new.family and (
+        new.family is not None or designs.has_sidechain(old.band) == designs.has_sidechain(new.band)
+    )
+
+
 def succeed(
     old: Entry | None, design: Design, setup: Setup, now: int, fades: bool = False
 ) -> Entry:
     """The entry for `design`: on the filter of `old` if that can go there, or else on a new one."""
-    if old and old.design.family == design.family:
+    if old and _can_follow(old.design, design):
         load = design.network and strain.strain_after(
             old.strain, old.design.band, design.band, now, setup.sample_rate
         )

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from .. import _core
 from .._core import Entry, Filter
 from . import designs, routing
-from .automation import Curves
+from .automation import Curves, landing_of
 from .blocks import Audio
 from .designs import Setup
 from .plans import Plan
@@ -26,7 +26,7 @@ class Player:
         self.restarts: deque[Plan] = deque(maxlen=1)
         self.route: Route = []
         self.playing: list[Filter] = []  # or fading in
-        # In a crossfade: what only the new signal passes, and the twins that keep in step.
+        # In a crossfade: what only the new signal passes, and each staying filter's twin.
         self.incoming: set[Filter] = set()
         self.twins: dict[Filter, Filter] = {}
 
@@ -63,12 +63,23 @@ class Player:
             self.start(self.restarts.pop())
         return self.stream.wanted
 
-    def _with_twin(self, each: Filter) -> tuple[Filter, ...]:
-        return (each, self.twins[each]) if each in self.twins else (each,)
-
     def _glide(self, entry: Entry) -> None:
-        for each in self._with_twin(entry.filter):
-            each.glide(entry.design, self.stream.clock, self.glide_frames)
+        """The twin of a filter that the crossfade changes keeps the old settings."""
+        each, now = entry.filter, self.stream.clock
+        each.glide(entry.design, now, self.glide_frames)
+        if each in self.twins and each not in self.incoming:
+            self.twins[each].glide(entry.design, now, self.glide_frames)
+
+    def _drive(self, curves: Curves) -> None:
+        """Automation is followed exactly, so it moves its knobs on both sides of a crossfade."""
+        each, now = curves.landing.filter, self.stream.clock
+        each.drive(curves.arrays, now)
+        if twin := self.twins.get(each):
+            twin.drive(curves.arrays, now)
+            if each in self.incoming:
+                landing = landing_of(twin.design, curves, self.setup.sample_rate)
+                twin.glide(landing, now, self.glide_frames)
+        self._glide(curves.landing)
 
     def _follow(self, plan: Plan) -> None:
         """Take up all of the plan now, or else none of it, so that its bands stay in step."""
@@ -111,7 +122,7 @@ class Player:
         for each in changed:
             each.hurry(now, haste)
         self.playing, self.incoming = filters, changed | (set(filters) - staying)
-        self.twins = {each: twin for each, twin in twins.items() if each not in changed}
+        self.twins = twins
         self.stream.fade_end = now + self.glide_frames
         self.set_route(route)
 
@@ -126,25 +137,26 @@ class Player:
         """Filter one checked block."""
         stream, start, frames = self.stream, 0, block.shape[0 if self.frames_first else -1]
         self._follow(plan)
-        driven: list[Filter] = []
         try:
-            for index, (arrays, landing) in automated.items():
-                for each in self._with_twin(landing.filter):
-                    driven.append(each)
-                    each.drive(arrays, stream.clock)
-                self._glide(landing)
-                stream.amend(index, plan[index], landing)
-                plan = (*plan[:index], landing, *plan[index + 1 :])
+            for index, curves in automated.items():
+                if plan[index].is_new():  # it waited. Its pace may not depend on the block's end
+                    self._glide(plan[index])
+                self._drive(curves)
+                stream.amend(index, plan[index], curves.landing)
+                plan = (*plan[:index], curves.landing, *plan[index + 1 :])
+            if automated and stream.clock < stream.fade_end:
+                self._follow(plan)  # what waited for an automated band need not any more
             while stream.clock < stream.fade_end <= stream.clock + frames - start:
                 stop = start + stream.fade_end - stream.clock
                 stream.run(block, out, start, stop, sidechain)
                 start = stop
                 self._follow(plan)
-                driven += [self.twins[each] for each in driven if each in self.twins]
             stream.run(block, out, start, frames, sidechain)
         finally:
-            for each in driven:
-                each.release(stream.clock)
+            for _, landing in automated.values():
+                landing.filter.release(stream.clock)
+                if twin := self.twins.get(landing.filter):
+                    twin.release(stream.clock)
         # Lowered before the look at the restarts, so that no thread's request is missed.
         stream.needs_player = False
         if self.route is not self.playing or self.restarts:

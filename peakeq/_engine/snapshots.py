@@ -23,12 +23,14 @@ def take(player: Player) -> dict[str, Any]:
     stream = player.stream
     calls, was_busy = stream.calls, stream.busy
     numbers: dict[Filter, int] = {}
+    known: dict[Design, int] = {}
 
     def number(each: Filter) -> int:
         return numbers.setdefault(each, len(numbers))
 
-    def described(design: Design) -> tuple[Band, bool]:
-        return design.band, bool(design.law and design.law.has_shortcut)
+    def described(design: Design) -> int:
+        """Designs are numbered too: an equal one is still news to a filter that runs another."""
+        return known.setdefault(design, len(known))
 
     state = {
         "plans": [
@@ -46,6 +48,7 @@ def take(player: Player) -> dict[str, Any]:
             (described(each.design), {p: each.part(p).copy() for p in _core.PARTS_OF_MEMORY})
             for each in numbers
         ],
+        "designs": [(each.band, bool(each.law and each.law.has_shortcut)) for each in known],
         "times": (stream.clock, stream.fade_end),
         "counts": (stream.clipped, stream.nonfinite, stream.warned),
     }
@@ -68,9 +71,10 @@ def restore(player: Player, state: Mapping[str, Any]) -> None:
             return designs.by_law(band, setup.sample_rate, law)
         return design
 
+    known = [designed(index, *each) for index, each in enumerate(state["designs"])]
     filters = []
-    for index, (description, memory) in enumerate(state["filters"]):
-        design = designed(index, *description)
+    for described, memory in state["filters"]:
+        design = known[described]
         each = designs.new_filter(design, designs.active_channels(design.band, setup.channels))
         for name in _core.PARTS_OF_MEMORY:
             if np.shape(memory[name]) != each.part(name).shape:
@@ -79,14 +83,13 @@ def restore(player: Player, state: Mapping[str, Any]) -> None:
         each.check(now)
         filters.append(each)
 
-    def entry(index: int, number: int, description: Any, fades: bool, strain: Any) -> Entry:
-        design, running = designed(index, *description), filters[number].design
+    def entry(number: int, described: int, fades: bool, strain: Any) -> Entry:
+        design, running = known[described], filters[number].design
         if design.family != running.family and not (design.network and running.network):
             raise ValueError("a band does not fit its filter")
-        design = running if design.band == running.band else design
         return Entry(filters[number], design, fades, strain and Strain(*strain))
 
-    plan, *restarts = (tuple(entry(i, *e) for i, e in enumerate(p)) for p in state["plans"])
+    plan, *restarts = (tuple(entry(*e) for e in p) for p in state["plans"])
     player.restarts.extend(restarts)
     player.playing = [filters[n] for n in state["playing"]]
     player.incoming = {filters[n] for n in state["incoming"]}

@@ -87,9 +87,12 @@ def _fade_left(old_share: float, glide_frames: int) -> int:
 
 def upgraded(state: Mapping[str, Any], setup: Setup, glide_frames: int) -> dict[str, Any]:
     filters = []
+    bands = [band for band, _ in state["slots"]]
+    bands = list(dict.fromkeys(bands + [band for plan in state["plans"] for _, band in plan]))
     for index, (band, memory) in enumerate(state["slots"]):
         each = _filter(designs.design(index, band, setup), memory, setup, glide_frames)
-        filters.append(((band, False), {name: each.part(name) for name in _core.PARTS_OF_MEMORY}))
+        parts = {name: each.part(name) for name in _core.PARTS_OF_MEMORY}
+        filters.append((bands.index(band), parts))
     fade_left, *counts = state["counts"]
     route, incoming, is_incoming = state["route"], [], False
     for item in route:
@@ -105,12 +108,13 @@ def upgraded(state: Mapping[str, Any], setup: Setup, glide_frames: int) -> dict[
     for number in incoming if 0 < r < 1 else ():
         filters[number][1]["state"] /= 1 - old_share
     return {
-        "plans": [[(n, (band, False), False, None) for n, band in p] for p in state["plans"]],
+        "plans": [[(n, bands.index(band), False, None) for n, band in p] for p in state["plans"]],
         "route": route,
         "playing": state["playing"],
         "incoming": incoming,
         "twins": [],
         "filters": filters,
+        "designs": [(band, False) for band in bands],
         "times": (0, _fade_left(old_share, glide_frames)),
         "counts": counts,
     }
