@@ -45,6 +45,7 @@ def test_share_of_the_cores_peak(race, report):
 def test_ten_times_the_work(race, report, work, base, more):
     def prepared(length=1, bands=1, channels=1):
         x, preset = noise(2 * channels, FRAMES * length), base * bands
+        pq.apply(x[:, :10], preset, RATE)  # so that no import or cache is counted
         tracemalloc.start()
         y = pq.apply(x, preset, RATE)
         extra = tracemalloc.get_traced_memory()[1] - y.nbytes
