@@ -8,6 +8,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport isinf
 from libc.stdint cimport uint64_t, uintptr_t
 from libc.string cimport memcpy, memset
 
@@ -25,6 +26,7 @@ cdef extern from "_kernels/cpu.h" nogil:
     bint has_avx512()
     uint64_t get_mode()
     void set_mode(uint64_t mode)
+    bint may_have_overflowed()
     uint64_t KERNEL_MODE
 
 cdef extern from "numpy/arrayobject.h":
@@ -67,10 +69,24 @@ cdef void* allocate(Py_ssize_t count, Py_ssize_t size) except NULL:
     return memory
 
 
+cdef void silence_overflows(Job* job) noexcept nogil:
+    """Put zero in place of what was too large for a float32 sink, and count it."""
+    cdef float* sample
+    cdef Py_ssize_t t, c
+    for t in range(job.start, job.stop):
+        for c in range(job.channels):
+            sample = <float*>job.sink.data + t * job.sink.frame_stride + c * job.sink.channel_stride
+            if isinf(sample[0]):
+                sample[0] = 0
+                job.overflows += 1
+
+
 cdef void run_in_kernel_mode(Job* job) noexcept nogil:
     cdef uint64_t mode = get_mode()
     set_mode(KERNEL_MODE)
     kernel(job)
+    if job.sink.sample_type == FLOAT32 and may_have_overflowed():
+        silence_overflows(job)
     set_mode(mode)
 
 

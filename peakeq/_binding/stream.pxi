@@ -213,7 +213,7 @@ cdef class Stream:
         if self.nonfinite and not self.warned:
             self.warned = True
             warnings.warn(
-                "the audio holds NaN or infinity, which is taken as silence; "
+                "the audio holds NaN or infinity, or overflows, which is taken as silence; "
                 "Equalizer.nonfinite_samples counts it",
                 RuntimeWarning, 2,
             )

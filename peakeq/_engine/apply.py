@@ -142,7 +142,8 @@ def apply(
     result, clipped, nonfinite = run(moved, *arguments)
     if nonfinite:
         _check_finite(audio)
-        raise ValueError("the audio is so large that filtering it overflows float64")
+        kind = audio.dtype if audio.dtype.kind == "f" else "float64"
+        raise ValueError(f"the audio or the gain is so large that the result overflows {kind}")
     if clipped:
         scaled = moved * 2.0 ** (1 - 8 * audio.itemsize)  # a Dynamic band hears the same level
         _warn_of_clipping(clipped, run(scaled, *arguments)[0], audio.dtype)

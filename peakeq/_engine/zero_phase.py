@@ -218,6 +218,8 @@ class ZeroPhase:
                 part = items[first : first + step].astype(np.float64, order="C")
                 if self._magnitude.touched:
                     (self._settled if settled else self._from_silence)(part)
+                if audio.dtype.kind == "f":
+                    part = part.astype(audio.dtype, copy=False)  # which may overflow
                 nonfinite += part.size - int(np.count_nonzero(np.isfinite(part)))
                 if audio.dtype.kind == "i":
                     limits = np.iinfo(audio.dtype)

@@ -32,12 +32,14 @@ static inline int can_use(uint32_t features, uint32_t state) {
 #define has_avx512() 0
 #endif
 
-/* KERNEL_MODE rounds to nearest, traps nothing, and takes denormal numbers as zero. */
+/* KERNEL_MODE rounds to nearest, traps nothing, and takes denormal numbers as zero.
+   may_have_overflowed is false only if nothing has overflowed since it was set. */
 #if defined(__x86_64__) || defined(_M_X64)
 #include <xmmintrin.h>
 #define KERNEL_MODE 0x9FC0
 static inline uint64_t get_mode(void) { return _mm_getcsr(); }
 static inline void set_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
+static inline int may_have_overflowed(void) { return _mm_getcsr() & _MM_EXCEPT_OVERFLOW; }
 #elif defined(__aarch64__) && defined(HAS_ASM)
 #define KERNEL_MODE (1 << 24)
 static inline uint64_t get_mode(void) {
@@ -46,8 +48,17 @@ static inline uint64_t get_mode(void) {
     return mode;
 }
 static inline void set_mode(uint64_t mode) { __asm__ __volatile__("msr fpcr, %0" : : "r"(mode)); }
+/* The flag is not a part of the mode here, so it is cleared once it has been seen. */
+static inline int may_have_overflowed(void) {
+    const uint64_t overflow = 1 << 2;
+    uint64_t status;
+    __asm__ __volatile__("mrs %0, fpsr" : "=r"(status) : : "memory");
+    if (status & overflow) __asm__ __volatile__("msr fpsr, %0" : : "r"(status & ~overflow));
+    return (status & overflow) != 0;
+}
 #else
 #define KERNEL_MODE 0
 static inline uint64_t get_mode(void) { return 0; }
 static inline void set_mode(uint64_t mode) { (void)mode; }
+#define may_have_overflowed() 1
 #endif

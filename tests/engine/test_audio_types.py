@@ -138,3 +138,20 @@ def test_no_path_of_process_lets_a_masked_array_through(automation):
         eq.process(masked, automation=automation)
     with pytest.raises(ValueError, match="out has masked"):
         eq.process(x, masked, automation)
+
+
+@pytest.mark.parametrize("shape", [(1, 5), (2, 3000), (3, 700)])
+@pytest.mark.parametrize("order", "CF")
+def test_result_beyond_float32_is_reported(every_instruction_set, shape, order):
+    x = np.ones(shape, np.float32, order)
+    x[-1, shape[1] // 2], x[0, 0] = -2e38, 1e38
+    bands = [pq.Gain(20 * np.log10(2))]
+    for options in {}, {"workers": 2}, {"zero_phase": True}:
+        with pytest.raises(ValueError, match="overflows float32"):
+            pq.apply(x, bands, 48_000, **options)
+    eq = pq.Equalizer(bands, 48_000, len(x))
+    with pytest.warns(RuntimeWarning, match="overflows"):
+        y = eq.process(x)
+    assert eq.nonfinite_samples == 1
+    assert y[-1, shape[1] // 2] == 0
+    assert y[0, 0] == pytest.approx(2e38)
