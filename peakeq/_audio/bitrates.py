@@ -12,6 +12,7 @@ from .stream import Info
 # before. The encoders' own defaults are too coarse for a second generation.
 _FRESH = {"MPEG_LAYER_III": 96_000, "VORBIS": 128_000, "OPUS": 80_000, "AAC": 128_000}
 _HIGH_QUALITY = 0.2  # LAME's V2 and Vorbis quality 8, which are about the rates above
+_LAME_HEADER = 156  # bytes
 _OPUS_RANGE = 6000, 256_000  # for each channel
 _NAMES = {"MPEG_LAYER_III": "MP3", "VORBIS": "Vorbis", "OPUS": "Opus", "AAC": "AAC"}
 
@@ -94,6 +95,20 @@ def choose(source: Info, output: Info, asked: float | None) -> float | None:
     return next((step for step in steps if step >= 0.95 * rate), min(max(rate, low), high))
 
 
+def _has_room_for_length(mp3: Info, bitrate: float) -> bool:
+    """Whether a frame holds LAME's header, without which the delay and padding become audio."""
+    is_mpeg_1 = mp3.sample_rate >= 32_000
+    side_info = mpeg.SIDE_INFO[is_mpeg_1][mp3.channels == 1]
+    return (144 if is_mpeg_1 else 72) * bitrate // mp3.sample_rate >= 4 + side_info + _LAME_HEADER
+
+
+def encoder_scale(info: Info) -> float:
+    """What the encoder multiplies its input by. LAME turns it down at all but its highest rates."""
+    if info.subtype != "MPEG_LAYER_III" or not info.bitrate or info.bitrate >= 256_000:
+        return 1.0
+    return {192_000: 0.97, 224_000: 0.98}.get(round(info.bitrate), 0.95)
+
+
 def settings(info: Info) -> dict[str, Any]:
     """soundfile's arguments for the rate of `info`. Its level runs from 0, the best, to 1."""
     if info.subtype not in formats.LOSSY:
@@ -103,7 +118,8 @@ def settings(info: Info) -> dict[str, Any]:
     low, high = _limits(info)
     level = (high - info.bitrate) / (high - low)
     if info.subtype == "MPEG_LAYER_III":  # libsndfile refuses a level of 1
-        return {"compression_level": min(level, 0.999), "bitrate_mode": "CONSTANT"}
+        mode = "CONSTANT" if _has_room_for_length(info, info.bitrate) else "AVERAGE"
+        return {"compression_level": min(level, 0.999), "bitrate_mode": mode}
     if info.subtype == "VORBIS":
         rate, channels, scale = _vorbis_form(info)
         better, worse = 0.0, 1.0

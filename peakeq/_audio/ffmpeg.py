@@ -23,7 +23,7 @@ from .stream import Block, Info, Source, Tag, truncation
 # Formats that hold their own audio. Playlists and the like, which lead elsewhere, are not here.
 _DEMUXERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,"
-    "mpegts,ogg,tak,truehd,tta,w64,wav,wv"
+    "mpegts,ogg,tak,truehd,tta,voc,w64,wav,wv"
 )
 _STATE_THEIR_LENGTH = "ape", "asf", "caf", "flac", "matroska", "mov", "tak", "tta", "wv"
 _CONTAINERS = {"mov": "M4A", "ogg": "OGG"}
@@ -77,6 +77,8 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
     info = metadata.read(file, info, known)
     if info.container == "OGG" and (damage := ogg.damage(file)):
         notes.append(damage)
+    if info.container == "M4A" and (surplus := scan.surplus_from(file, mp4.end(file))):
+        notes.append(surplus)
     length = _recorded_length(file, info, track) if info.container == "M4A" else None
     estimate = length or seconds * info.sample_rate
     if info.subtype in formats.LOSSY and not info.bitrate and seconds:

@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 from . import scan
 
 _SYNC = re.compile(rb"\xff(?=[\xe2-\xff])")
+SIDE_INFO = (17, 9), (32, 17)  # bytes, by whether it is MPEG-1, and whether it is mono
 KILOBITS = {  # by whether it is MPEG-1, and by layer
     (True, 1): tuple(range(32, 449, 32)),
     (True, 2): (32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384),
@@ -59,7 +60,7 @@ def _frame(head: bytes) -> _Frame | None:
     samples = 384 if layer == 1 else 1152 if layer == 2 or is_first else 576
     slot = 4 if layer == 1 else 1
     size = (samples * bitrate // (8 * slot * rate) + padding) * slot
-    side_info = ((17, 9), (32, 17))[is_first][is_mono]
+    side_info = SIDE_INFO[is_first][is_mono]
     return _Frame((layer, rate, is_mono), samples, size, bitrate, 4 + side_info)
 
 

@@ -66,7 +66,7 @@ def damage(file: IO[bytes]) -> str | None:
             numbers[page.serial] = number + 1
         at, is_ended = end, bool(page.flags & _LAST)
     if is_ended:
-        return None
+        return scan.surplus_from(file, at)
     if any(scan.find(file, _CAPTURE, at + 1)) or any(_pages(file, at)):
         return f"the input is damaged at byte {at:,}, and the audio there is missing"
     return "the input is truncated: its Ogg stream has no end"

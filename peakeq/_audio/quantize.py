@@ -1,4 +1,4 @@
-"""Rounding to integer samples: dither, saturation, and a record of what clipped."""
+"""Rounding to the output's samples: dither, saturation, and a record of what clipped."""
 
 import math
 
@@ -39,3 +39,24 @@ class Quantizer:
         dither = 0 if self._noise is None else 1
         ratio = (self._scale - 1 - dither) / min(self._peak + 0.5 + dither, 1e300)
         return math.floor(200 * math.log10(ratio)) / 10
+
+
+class Float32Limit:
+    """A `Quantizer` for float32, which has only its largest value to keep to."""
+
+    _TOP = float(np.finfo(np.float32).max)
+
+    def __init__(self) -> None:
+        self.clipped_samples = 0
+        self._peak = self._TOP
+
+    def __call__(self, block: Block) -> Block:
+        peak = max(float(block.max(initial=0)), -float(block.min(initial=0)))
+        if peak > self._TOP:
+            self._peak = max(self._peak, peak)
+            self.clipped_samples += int(np.count_nonzero(abs(block) > self._TOP))
+            np.clip(block, -self._TOP, self._TOP, out=block)
+        return block
+
+    def safe_gain_db(self) -> float:
+        return math.floor(200 * math.log10(self._TOP / self._peak)) / 10

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterator
 from typing import IO
 
+from .stream import surplus
+
 _STEP = 1 << 20
 _LONGEST_MATCH = 64
 _PATIENCE = 1.0  # seconds
@@ -92,11 +94,19 @@ def chunks(file: IO[bytes], at: int, head: str, align: int) -> Iterator[tuple[by
 def is_trailer(file: IO[bytes], start: int, stop: int) -> bool:
     """Whether these bytes, which follow some audio, are a tag or padding."""
     first = next(find(file, _NOT_ZERO, start), stop)
+    while first < stop and (length := id3_length(file, first)):  # an MP3 starts with one too
+        first = next(find(file, _NOT_ZERO, first + length), stop)
     return (
         first >= stop
-        or read(file, first, 8).startswith((b"ID3", b"TAG", b"APETAGEX", b"LYRICS"))
+        or read(file, first, 8).startswith((b"TAG", b"APETAGEX", b"LYRICS"))
         or b"APETAGEX" in read(file, max(stop - 160, start), min(stop - start, 160))
     )
+
+
+def surplus_from(file: IO[bytes], at: int) -> str | None:
+    """A note on what follows the end of the audio, unless that is a tag or padding."""
+    end = size(file)
+    return surplus(end - at) if end - at > 8 and not is_trailer(file, at, end) else None
 
 
 def rest_of_pipe(pipe: IO[bytes], limit: int) -> tuple[bytes, bool]:

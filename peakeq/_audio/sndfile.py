@@ -17,6 +17,7 @@ from . import bitrates, formats, layouts, metadata, mpeg, ogg, scan
 from .stream import Block, Info, Source, Unrecognised, Write, surplus, truncation
 
 _UNKNOWN_LENGTH = 1 << 62
+_LONGEST_TRAILER = 512  # bytes of a tag that has no mark at its end
 _UPDATE_HEADER_NOW = 0x1060
 _MADE_UP_SIZE = 0x7F00_0000  # from here up, as programs write them to pipes
 _WIDTHS = {"PCM_S8": 1, "PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4}
@@ -70,6 +71,8 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
             info = Info(sound.samplerate, sound.channels, frames, sound.format, sound.subtype)
             whole = _log_is_clean(sound) and not (run and run.is_cut)
             endian = "LITTLE" if sound.endian == "LITTLE" else "BIG"
+        if info.container == "VOC" and _has_several_blocks(file):
+            raise Unrecognised("a VOC file of several blocks cannot be read")
         info = _with_metadata(file, info)
         if info.container == "OGG" and (damage := ogg.damage(file)):
             notes.append(damage)
@@ -93,7 +96,26 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                     f"its header was never finished: it states none of its {unstated:,} bytes"
                 )
         sound = stack.enter_context(_open(audio, **raw))
-        yield Source(info, _blocks(sound, info, whole, notes), notes)
+        blocks = _blocks(sound, info, whole, notes)
+        yield Source(
+            info, _to_end(blocks, file, notes) if info.container == "FLAC" else blocks, notes
+        )
+
+
+def _has_several_blocks(voc: IO[bytes]) -> bool:
+    """libsndfile takes the heads of all but the first for audio."""
+    at, count, end = int.from_bytes(scan.read(voc, 20, 2), "little"), 0, scan.size(voc)
+    while len(head := scan.read(voc, at, 4)) == 4 and 0 < head[0] <= 9:
+        at, count = at + 4 + int.from_bytes(head[1:], "little"), count + (head[0] in (1, 2, 3, 9))
+    return count > 1 and at >= end - 1
+
+
+def _to_end(blocks: Iterator[Block], flac: IO[bytes], notes: list[str]) -> Iterator[Block]:
+    """A FLAC does not say where it ends, but its decoder stops within a buffer of there."""
+    yield from blocks
+    at, end = os.lseek(flac.fileno(), 0, os.SEEK_CUR), scan.size(flac)
+    if end - at > _LONGEST_TRAILER and not scan.is_trailer(flac, at, end):
+        notes.append(surplus(end - at))
 
 
 def _with_metadata(file: IO[bytes], info: Info) -> Info:
@@ -203,7 +225,9 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
         frames += len(samples)
         if order is not None:
             samples = samples.take(np.argsort(order), axis=1)
-        if samples.dtype.kind == "i":
+        if (scale := bitrates.encoder_scale(info)) != 1:
+            samples = samples * (2.0 ** (1 - bits) / scale)
+        elif samples.dtype.kind == "i":
             word = 16 if bits <= 16 else 32
             samples = (samples << word - bits).astype(f"int{word}", copy=False)
         with checked():

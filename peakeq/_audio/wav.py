@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from . import layouts, scan
 from .metadata import riff
-from .stream import MAX_METADATA, Block, Info, Source, Unrecognised, Write, surplus, truncation
+from .stream import MAX_METADATA, Block, Info, Source, Unrecognised, Write, truncation
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _GUID_TAIL = bytes.fromhex("0000 1000 8000 00aa00389b71")
@@ -104,8 +104,8 @@ class Reader:
         self._note_surplus(self._file, self._last_chunk_end)
 
     def _note_surplus(self, file: IO[bytes], at: int) -> None:
-        if (end := scan.size(file)) - at > 8 and not scan.is_trailer(file, at, end):
-            self._notes.append(surplus(end - at))
+        if note := scan.surplus_from(file, at):
+            self._notes.append(note)
 
     def _take(self, size: int) -> bytes:
         data = self._file.read(size)
@@ -233,8 +233,7 @@ def writing(file: IO[bytes], info: Info, *, rewind: bool) -> Iterator[Write]:
 
 def _encode(samples: NDArray[Any], code: int, width: int) -> NDArray[Any]:
     if code == _FLOAT:
-        limit = np.finfo(f"f{width}").max
-        return np.asarray(samples.clip(-limit, limit), f"<f{width}")
+        return np.asarray(samples, f"<f{width}", "C")
     if width == 1:
         return np.asarray(samples + 128, np.uint8)
     if width == 3:

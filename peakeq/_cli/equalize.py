@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._audio import files, formats, output
-from .._audio.quantize import Quantizer
+from .._audio.quantize import Float32Limit, Quantizer
 from .._audio.stream import Block, Info
 from .._bands import Band, Dynamic, Gain
 from .._checks import MAX_GAIN_DB
@@ -72,7 +72,6 @@ class _Filter:
                 headroom.peak_db(self.bands, rate, channels, settings.zero_phase), MAX_GAIN_DB
             )
             if peak > 1e-6:
-                say(f"lowered by {peak:.2f} dB for headroom")
                 # It comes last, so that Dynamic bands hear the level that they were set for.
                 self.bands, self.lowered_db = [*self.bands, Gain(-peak)], peak
                 self._eq = Equalizer(self.bands, rate, channels, axis=0)
@@ -81,6 +80,8 @@ class _Filter:
             from .._engine.zero_phase import ZeroPhase
 
             self._zero_phase = ZeroPhase(self.bands, rate, channels)
+        if self.lowered_db:
+            say(f"lowered by {self.lowered_db:.2f} dB for headroom")
 
     @property
     def nonfinite_samples(self) -> int:
@@ -137,8 +138,10 @@ def equalize(
             side = stack.enter_context(sidechain.reading(settings.sidechain, info))
         kind = _kind(source_name, output_name, settings)
         plan = output.plan(info, kind, settings.sample_type, settings.bitrate, bool(eq.bands))
-        quantizer = None
-        if plan.info.subtype not in formats.FLOAT_SUBTYPES:
+        quantizer: Quantizer | Float32Limit | None = None
+        if plan.info.subtype == "FLOAT":
+            quantizer = Float32Limit()
+        elif plan.info.subtype not in formats.FLOAT_SUBTYPES:
             # The same command gives the same file, but files that are mixed do not share noise.
             seed = zlib.crc32(os.fsencode(os.path.basename(output_name)))
             quantizer = Quantizer(

@@ -156,6 +156,15 @@ def test_dither_makes_the_error_independent_of_the_signal(level):
     assert error.var() == pytest.approx(1 / 12 + 1 / 6, abs=0.01)
 
 
+@pytest.mark.parametrize("kind", ["wav", "caf"])
+def test_result_beyond_float32_is_saturated_and_reported(kind, capsys):
+    sf.write("in.wav", [3e38, -3e38, 1.0], 8000, "FLOAT")
+    assert apply(f"in.wav out.{kind} --band gain:20") == 0
+    top = float(np.finfo(np.float32).max)
+    assert sf.read(f"out.{kind}")[0].tolist() == [top, -top, 10]
+    assert "2 samples clipped; adding --band gain:-19.0 avoids" in capsys.readouterr().err
+
+
 def test_nan_becomes_silence_with_one_line(capsys):
     sf.write("in.wav", [0.5, np.nan, np.inf, 2.0], 8000, "FLOAT")
     assert apply("in.wav out.wav") == 0

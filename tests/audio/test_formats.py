@@ -217,6 +217,23 @@ def test_joined_files_of_different_rates_are_refused(kind, capsys):
     assert not Path("out.wav").exists()
 
 
+@pytest.mark.parametrize("first", ["wav", "aiff", "ogg", "flac", "m4a"])
+def test_audio_of_another_format_after_the_end_is_reported(first, capsys):
+    encode(noise(2 * FRAMES), 48_000, f"a.{first} -b:a 256k b.mp3")
+    audio, mp3 = Path(f"a.{first}").read_bytes(), Path("b.mp3").read_bytes()
+    tags = b"ID3\3\0\0\0\4\0\0" + bytes(1 << 16), b"TAG" + b"title".ljust(125)
+    for tail in *tags, mp3:
+        Path("in").write_bytes(audio + tail)
+        assert apply("in out.wav --overwrite") == 0
+        assert ("are left out" in capsys.readouterr().err) == (tail is mp3)
+
+
+def test_voc_of_many_blocks_has_no_clicks():
+    encode(noise(FRAMES), 44_100, "a.voc a.wav")
+    assert apply("a.voc out.wav") == 0
+    np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("a.wav")[0])
+
+
 def test_audio_that_is_missing_is_never_passed_over(capfd):
     names = [name for name in INPUTS if name != "a.ac3"]  # which has no length and no end mark
     make(names, frames=3 * FRAMES)
@@ -280,6 +297,20 @@ def test_bitrate_is_that_asked_for(kind, text, rate):
     sf.write("in.wav", noise(96_000, level=0.2), 48_000)
     assert apply(f"in.wav out.{kind} --bitrate {text}") == 0
     assert kilobits(f"out.{kind}") == pytest.approx(rate, rel=0.3 if kind == "ogg" else 0.1)
+
+
+@pytest.mark.parametrize(
+    ("rate", "channels", "bitrates"),
+    [(8000, 1, (16, 24)), (24_000, 1, (48, 56, 64)), (44_100, 2, (56, 64, 128, 192, 224, 256))],
+)
+def test_mp3_keeps_its_level_and_length_at_any_bit_rate(rate, channels, bitrates):
+    tone = 0.99 * np.sin(2 * np.pi * 440 / rate * np.arange(FRAMES))
+    sf.write("in.wav", np.tile(tone[:, None], channels), rate)
+    for bitrate in bitrates:
+        assert apply(f"in.wav {bitrate}.mp3 --bitrate {bitrate}") == 0
+    for result in decode(*(f"{bitrate}.mp3" for bitrate in bitrates)):
+        assert len(result.audio) == FRAMES
+        assert 20 * np.log10(result.audio.std() / tone.std()) == pytest.approx(0, abs=0.05)
 
 
 @pytest.mark.parametrize("kind", ["mp3", "ogg", "opus", "m4a"])

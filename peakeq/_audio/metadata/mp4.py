@@ -44,6 +44,16 @@ def find(
     return [found for inner in spans for found in find(file, rest, inner)] if rest else spans
 
 
+def end(file: IO[bytes]) -> int:
+    """Where the boxes stop, and anything else that the file has begins."""
+    at = 0
+    for name, _, stop in _boxes(file, 0, scan.size(file)):
+        if not re.fullmatch(rb"[ -~]{4}", name) or scan.read(file, at, 3) in (b"ID3", b"TAG"):
+            break
+        at = stop
+    return at
+
+
 def _box(name: bytes, *parts: bytes) -> bytes:
     return (8 + sum(map(len, parts))).to_bytes(4) + name + b"".join(parts)
 
