@@ -1,6 +1,7 @@
 """`peakeq convert`: bands and presets into a preset file."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from .._bands import Band
@@ -18,11 +19,11 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [INPUT] OUTPUT [--band BAND]... [--preset FILE]... [options]"
+    parser.usage = "%(prog)s [INPUT] [-o] OUTPUT [--band BAND]... [--preset FILE]... [options]"
+    parser.add_argument("names", nargs="*", metavar="INPUT", help="a preset; other bands follow it")
     parser.add_argument(
-        "input", nargs="?", type=Path, metavar="INPUT", help="a preset; other bands follow it"
+        "-o", "--output", help="the preset to write, or - to print it (default: the last name)"
     )
-    parser.add_argument("output", metavar="OUTPUT", help="the preset to write")
     add_format(parser)
     options.add_bands(parser)
     options.add_channels(parser)
@@ -41,18 +42,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_overwrite(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    from .._presets import save_preset
+def write(output: str, bands: Sequence[Band], rate: float | None, format: str | None) -> None:
+    """Save a preset, or for the name "-" print it, by default as Equalizer APO's text."""
+    from .._presets import formats, save_preset
 
-    if not args.input and not args.chain:
+    if output == "-":
+        print(formats.writer(Path(output), format or "apo")(bands, rate), end="", flush=True)
+    else:
+        save_preset(output, bands, rate, format)
+
+
+def run(args: argparse.Namespace) -> int:
+    names = args.names if args.output is None else [*args.names, args.output]
+    if len(names) != 2 and not (len(names) == 1 and args.chain):
         raise options.UsageError("give an input and an output, or an output and --band")
-    chain = options.Chain([args.input, *args.chain] if args.input else args.chain, args.shelf_freq)
-    options.check_output(args.output, map(options.identity, chain.presets), args.overwrite)
+    *given, output = names
+    chain = options.Chain([*map(Path, given), *args.chain], args.shelf_freq)
+    options.check_output(output, map(options.identity, chain.presets), args.overwrite)
     channels = args.channels or 2
     bands = chain.bands(channels)
     if args.from_channel is not None:
         bands = _from_channel(bands, args.from_channel, channels)
-    save_preset(args.output, bands, args.sample_rate, args.format)
+    write(output, bands, args.sample_rate, args.format)
     return 0
 
 

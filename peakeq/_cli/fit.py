@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 
 from .._bands import Gain
-from . import fit_options, messages, options
+from . import convert, fit_options, messages, options
 from .headroom import peak_db
 from .pictures import picture
 
@@ -21,11 +21,11 @@ def run(args: argparse.Namespace) -> int:
     from .._fit.bands import as_limits, shortfall
     from .._fit.picture import draw
     from .._fit.spectrum import Spectrum
-    from .._presets import formats, save_preset
+    from .._presets import formats
     from .fit_inputs import read_side
 
     output = None if args.output == "-" else args.output
-    write = formats.writer(Path(output or "printed.txt"), args.format)
+    formats.writer(Path(output or "printed.txt"), args.format)  # a wrong one is told at once
     _check_paths(args, output)
 
     with contextlib.ExitStack() as stack:
@@ -52,10 +52,7 @@ def run(args: argparse.Namespace) -> int:
         if figure is not None:
             draw(figure.subplots(), both, gains)
         # A format of coefficients is right at one rate only, which is then not to be assumed.
-        if output:
-            save_preset(output, bands, args.sample_rate, args.format)
-        else:
-            print(write(bands, args.sample_rate), end="", flush=True)
+        convert.write(output or "-", bands, args.sample_rate, args.format)
 
     if both.noise and not args.noise:
         messages.say(f"{both.noise} noise was taken as flat in the recording; --noise chooses")

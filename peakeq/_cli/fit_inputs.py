@@ -2,12 +2,14 @@
 
 import os
 import re
+import warnings
 from pathlib import Path
 
 from .._audio import files, formats
 from .._files import text
 from .._fit import curve_files, spectrum
 from .._fit.correction import Side
+from .._presets import load_preset
 from . import messages, options
 
 _TEXT = ("txt", "csv", "tsv", "frd")
@@ -16,7 +18,14 @@ _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]")  # control codes, but not the zer
 
 def read_side(name: str, column: str | int | None, option: str) -> Side:
     if not _is_recording(name):
-        curve, doubts, chosen = curve_files.read(Path(name), column)
+        try:
+            curve, doubts, chosen = curve_files.read(Path(name), column)
+        except ValueError:
+            if _is_preset(name):
+                raise ValueError(
+                    f"{name}: this is a preset, not a curve; peakeq apply, plot and convert take it"
+                ) from None
+            raise
         for doubt in doubts:
             messages.warn(doubt.replace("Name a column", f"Name a column with {option}"))
         if chosen:
@@ -32,6 +41,14 @@ def read_side(name: str, column: str | int | None, option: str) -> Side:
     for note in source.notes:
         messages.warn(f"{name}: {note}")
     return result
+
+
+def _is_preset(name: str) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return os.path.isfile(name) and bool(load_preset(name))
+    except ValueError:
+        return False
 
 
 def _is_recording(name: str) -> bool:

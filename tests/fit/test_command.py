@@ -188,3 +188,11 @@ def test_bad_input_is_named_and_nothing_is_written(command, words, status, cause
     assert (result, out) == (status, "")
     assert re.fullmatch(f"peakeq: error: .*{cause}.*\n", err)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("format", ["peakeq", "apo", "camilladsp", "minidsp"])
+def test_preset_in_place_of_a_curve_is_named(command, format):
+    pq.save_preset("eq.txt", FAULTS, 48_000, format)
+    status, _, err = command("eq.txt")
+    assert status == 1
+    assert "this is a preset" in err

@@ -63,3 +63,24 @@ def test_apply_warns_once_of_a_preset_for_another_rate(peakeq, capsys, rate, war
     soundfile.write("in.wav", np.zeros(100), rate)
     assert peakeq("apply in.wav out.wav --preset eq.txt") == 0
     assert capsys.readouterr().err.count("made for a sample rate of 44100 Hz") == warnings
+
+
+@pytest.mark.parametrize("line", ["in.txt -o out.json", "-o out.json --preset in.txt"])
+def test_output_may_be_an_option(peakeq, line):
+    Path("in.txt").write_text("Preamp: 1 dB")
+    assert peakeq(f"convert {line}") == 0
+    assert pq.load_preset("out.json") == [pq.Gain(1)]
+
+
+@pytest.mark.parametrize("line", ["in.txt", "in.txt a.json -o b.json", "-o b.json"])
+def test_one_input_and_one_output_are_needed(peakeq, line):
+    Path("in.txt").write_text("Preamp: 1 dB")
+    assert peakeq(f"convert {line}") == 2
+    assert list(Path().iterdir()) == [Path("in.txt")]
+
+
+@pytest.mark.parametrize(("option", "start"), [("", "Preamp: 1 dB"), ("--format peakeq", "{")])
+def test_dash_is_standard_output(peakeq, capsys, option, start):
+    assert peakeq(f"convert - --band gain:1 {option}") == 0
+    assert capsys.readouterr().out.startswith(start)
+    assert not list(Path().iterdir())
