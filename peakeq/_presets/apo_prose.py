@@ -16,7 +16,8 @@ _BARE_COMMAND = re.compile(
     r"channel( (all|[lrc]|lfe|sub|[rs][lrc]|\d))+|delay [\d.,]++ ?(ms|samples)|copy \w++ ?=.*"
     r"|convolution .*\.(wav|flac|ogg)"
 )
-_LEVEL = re.compile(r"(gain|volume)[ :=]++[-+]?[\d.,]++ ?db")
+_LEVEL = re.compile(r"(gain|volume)[ :=]++[-+]?[\d.,]++( ?db)?")
+_POINT = re.compile(r"\d{2,5}[ ,;|]++\d\d?")  # a frequency and a whole, unsigned gain
 _FIGURES = re.compile(r"\d[.,]\d|(?<!\d)[-+]\d|\d[ ,;|]+\d+[ ,;|]+\d")
 _SPELLED_OUT = re.compile("pass|shel[fv]|cut|notch|[lh]pf")
 _TOKEN = re.compile(
@@ -59,7 +60,7 @@ def check(line: Line, in_header: bool, doubt: Callable[[str], None]) -> None:
     words = _Words(line.whole)
     if words.are_surely_a_band():
         raise ValueError(f"this looks like a band, but it is not a row: {_CURE}")
-    if words.may_be_a_band() and not in_header:
+    if (words.may_be_a_band() or _POINT.fullmatch(line.whole)) and not in_header:
         doubt(f"this may be a band, but it is not a row, so it is ignored: {_CURE}")
 
 

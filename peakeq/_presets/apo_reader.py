@@ -215,6 +215,11 @@ class _Reader:
                 f"Channel {names[:40].upper()!r} selects nothing in "
                 f"{speakers.describe(self._source.layout)}, so its rows are left out"
             )
+        elif unknown := [word for word in words if word and not speakers.is_name(word)]:
+            self._doubt(
+                f"{unknown[0][:40].upper()!r} is no channel, so it is ignored: use numbers from 1, "
+                "or names such as L and R"
+            )
         return tuple(sorted(chosen))
 
     def _changes_nothing(self, line: Line, selection: Selection) -> bool:

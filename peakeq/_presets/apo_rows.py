@@ -79,7 +79,8 @@ class RowReader:
         if name == "iir":
             return _raw(row[len(name) :])
         if name not in _TYPES:
-            raise ValueError(f"unknown filter type {name.upper()!r}")
+            word = name + row[len(name) :].partition(" ")[0][:20]
+            raise ValueError(f"unknown filter type {word.upper()!r}")
         fields = self._fields(row[len(name) :])
         if fields.keys().isdisjoint(("q", "octaves", "slope")) and _WIDTH.search(remark):
             self._doubt("the width in this row's remark is ignored; make it one of the fields")

@@ -35,6 +35,11 @@ def describe(layout: Layout) -> str:
     return f"{count(layout)}-channel audio{names}"
 
 
+def is_name(word: str) -> bool:
+    """Whether any audio has a channel of this name or number, in lower case."""
+    return word in (*_NAMES.values(), *_STAND_INS) or (word.isdecimal() and bool(word.strip("0")))
+
+
 def indices(layout: Layout) -> dict[str, int]:
     """The channel of each name, in lower case, and of each number from 1."""
     speakers = _USUAL.get(layout, "").split() if isinstance(layout, int) else layout

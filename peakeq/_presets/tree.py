@@ -40,7 +40,15 @@ class Node(NamedTuple):
         return Node(self.value.get(key) if self.value else None, place)
 
     def allow(self, *keys: str) -> None:
-        for key in self.names():
+        names = self.names()
+        # In {gain: -3,5}, YAML takes the 5 for a key with no value.
+        for key, value in (self.value or {}).items():
+            if value is None and key[:1].isdecimal():
+                raise self.error(
+                    f"has a comma in a number, before {key[:20]}: use a point for decimals, "
+                    "and nothing for thousands"
+                )
+        for key in names:
             if key not in keys:
                 hint = _case_hint(key, keys)
                 raise self.error(f"has no key {key[:60]!r}{hint}; it has {', '.join(keys)}")

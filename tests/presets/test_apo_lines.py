@@ -75,6 +75,11 @@ def test_where_it_cannot_the_line_is_named(load, content, freq):
         "Device: all " + OTHER,
         "20 -1.5; 40 0.3; 80 2",
         "Gain: -3 dB",
+        "Gain: -3",
+        "32\t4",
+        "1000, 2",
+        "Channel: L Rigth",
+        "Channel: 0 1",
         "Delay 10 ms",
         "Copy L=R",
         "Convolution room.wav",
@@ -192,3 +197,8 @@ def test_file_with_several_sounds_names_their_places(load, tmp_path, content, na
     (tmp_path / "row.txt").write_text(ROW)
     with pytest.raises(ValueError, match=f"different bands .*{names}"):
         load(content)
+
+
+def test_unknown_type_is_named_in_full(load):
+    with pytest.raises(ValueError, match="unknown filter type 'L-T'"):
+        load("Filter 1: ON L-T Fo 50 Hz Qo 0.7 Fp 30 Hz Qp 0.5")

@@ -265,3 +265,16 @@ MIXING = "{type: Mixer, name: m}"
 def test_what_cannot_be_followed_is_named(load, content, cause):
     with pytest.raises(ValueError, match=f"preset.txt: .*{cause}"):
         load(content)
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        biquad("type: Peaking, freq: 100, gain: -3,5, q: 1"),
+        biquad("type: Peaking, freq: 1,000, gain: -3, q: 1"),
+        "{type: Gain, parameters: {gain: 0,5}}",
+    ],
+)
+def test_comma_does_not_cut_a_number_short(load, definition):
+    with pytest.raises(ValueError, match=r"filters\.x\.parameters has a comma in a number"):
+        load(config(definition))
