@@ -77,6 +77,8 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
 
 def real_array(name: str, value: Any) -> NDArray[np.float64]:
     """An array of real numbers, of any shape, as float64."""
+    if type(value) is not np.ndarray and isinstance(value, np.ndarray) and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked values: leave them out, or fill them")
     with contextlib.suppress(TypeError, ValueError):
         has_truths = isinstance(value, list | tuple) and bool in map(type, value)
         if (array := np.asarray(value)).dtype.kind in "fiu" and not has_truths:

@@ -186,3 +186,9 @@ def test_bad_input_is_named(changes, cause):
     arguments = {"freqs": [20, 1000, 10_000], "gains_db": [0, 3, 0], "sample_rate": 48_000}
     with pytest.raises(ValueError, match=cause):
         pq.fit(**arguments | changes)
+
+
+def test_masked_points_are_refused():
+    gains = np.ma.masked_greater([0, 1, 99, 2], 50)
+    with pytest.raises(ValueError, match="gains_db has masked values"):
+        pq.fit([20, 200, 2000, 20_000], gains, 48_000)
