@@ -2,6 +2,7 @@
 
 import itertools
 
+import mpmath
 import numpy as np
 import pytest
 from analog import WITH_GAIN, analog, build, digital
@@ -179,3 +180,27 @@ def test_limits_of_a_stream():
     ]:
         with pytest.raises(ValueError, match=cause):
             pq.Equalizer(bands, 44_100, channels)
+
+
+def centre_error_db(share, q, gain_db, rate=48_000):
+    """The worst miss of the rounded coefficients, which are evaluated without rounding."""
+    errors = []
+    for mapping, sign, step in itertools.product(MAPPINGS, (1, -1), range(4)):
+        freq = rate * (share + step * 1.3e-8)
+        if share > 0.45 and mapping != "bilinear":
+            continue
+        with mpmath.workdps(50):
+            z, gain = mpmath.expjpi(2 * mpmath.mpf(freq) / rate), 1
+            sos = pq.Peak(freq, sign * gain_db, q, mapping=mapping).sos(rate)
+            for b0, b1, b2, a0, a1, a2 in sos.tolist():
+                gain *= ((b0 * z + b1) * z + b2) / ((a0 * z + a1) * z + a2)
+            errors.append(abs(20 * mpmath.log10(abs(gain)) - sign * gain_db))
+    return max(errors)
+
+
+def test_rounding_spoils_only_the_narrowest_bands_at_the_ends():
+    for share in 1e-4, 0.5 - 1e-4:
+        assert centre_error_db(share, 10_000, 120) < 0.01
+    for share in 1.01e-6, 0.5 - 1.1e-6:
+        assert centre_error_db(share, 100, 60) < 0.01
+        assert centre_error_db(share, 10_000, 120) > 10
