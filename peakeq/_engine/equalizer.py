@@ -107,7 +107,6 @@ class Equalizer:
         block: ArrayLike,
         out: Audio | None = None,
         automation: Automation | None = None,
-        *,
         sidechain: ArrayLike | None = None,
     ) -> Audio:
         """Filter the next block, and return it in the same shape.
@@ -121,14 +120,26 @@ class Equalizer:
             sidechain: What bands with `sidechain=True` listen to: as many frames as `block`, in
                 one channel or laid out like it.
         """
-        stream, player = self._stream, self._player
         if sidechain is None:
-            if automation is None:
-                result = stream.try_process(block, out)
-            else:
-                result = _core.try_automation(stream, block, out, automation, self._plain_limits)
+            result = (
+                self._stream.try_process(block, out)
+                if automation is None
+                else _core.try_automation(self._stream, block, out, automation, self._plain_limits)
+            )
             if result is not None:
                 return result
+        out = self._process_with_care(block, out, automation, sidechain)
+        self._stream.warn_once()
+        return out
+
+    def _process_with_care(
+        self,
+        block: ArrayLike,
+        out: Audio | None,
+        automation: Automation | None,
+        sidechain: ArrayLike | None,
+    ) -> Audio:
+        stream, player = self._stream, self._player
         frames = stream.frames_in(block)
         if frames < 0:
             block = blocks.as_audio(block, "block")
@@ -148,7 +159,6 @@ class Equalizer:
             player.play(plan, audio, direct, automated, key)
         if direct is not view:
             view[...] = direct
-        stream.warn_once()
         return out
 
     def _side_chain(

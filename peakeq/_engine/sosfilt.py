@@ -26,7 +26,7 @@ def _fits_kernels(sos: Array, x: Array, axis: Any) -> bool:
 
 
 def _warn_if_masked(x: Any) -> None:
-    if isinstance(x, np.ndarray) and (count := masked_count(x, 1)):
+    if type(x) is not np.ndarray and isinstance(x, np.ndarray) and (count := masked_count(x, 1)):
         warnings.warn(
             f"x has {count} masked sample(s), whose hidden values are filtered, as they are in "
             "SciPy: fill them first, as with x.filled(0)",
@@ -51,7 +51,7 @@ def _readable(rows: Array, dtype: np.dtype[Any]) -> Array:
 
 def _on_kernels(sos: Any, x: Any, axis: int, zi: Any) -> Any:
     """SciPy's answer, or None for whatever is not a stable filter on finite, real samples."""
-    sos, x = np.atleast_2d(np.asarray(sos)), np.asarray(x)
+    sos, x = np.array(sos, ndmin=2, order="C"), np.asarray(x)
     if not _fits_kernels(sos, x, axis):
         return None
     axis, last = axis % x.ndim, x.ndim - 1
@@ -70,8 +70,7 @@ def _on_kernels(sos: Any, x: Any, axis: int, zi: Any) -> Any:
     state = np.zeros((len(sos), *moved.shape[:-1], 2))
     if zi is not None:
         state[...] = _moved(zi, axis + 1, last + 1)
-    sos = np.require(sos, np.float64, ["C", "A"])
-    if not _core.sosfilt(sos, rows, y, state.reshape(len(sos), -1)):
+    if not _core.sosfilt(sos.astype(np.float64, copy=False), rows, y, state.reshape(len(sos), -1)):
         return None
     y = _moved(y.reshape(moved.shape), last, axis)
     if zi is None:
