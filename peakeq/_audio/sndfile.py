@@ -73,6 +73,8 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
             endian = "LITTLE" if sound.endian == "LITTLE" else "BIG"
         if info.container == "VOC" and _has_several_blocks(file):
             raise Unrecognised("a VOC file of several blocks cannot be read")
+        if info.container == "SVX" and info.channels > 1:  # libsndfile takes it for interleaved
+            raise Unrecognised("a stereo 8SVX file cannot be read")
         info = _with_metadata(file, info)
         if info.container == "OGG" and (damage := ogg.damage(file)):
             notes.append(damage)

@@ -58,9 +58,9 @@ def run(args: argparse.Namespace) -> int:
         raise options.UsageError("give an input and an output, or an output and --band")
     *given, output = names
     chain = options.Chain([*map(Path, given), *args.chain], args.shelf_freq)
-    options.check_output(output, map(options.identity, chain.presets), args.overwrite)
     channels = args.channels or 2
     bands = chain.bands(channels)
+    options.check_output(output, map(options.identity, chain.presets), args.overwrite)
     if args.from_channel is not None:
         bands = _from_channel(bands, args.from_channel, channels)
     write(output, bands, args.sample_rate, args.format)

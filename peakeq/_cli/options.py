@@ -11,7 +11,9 @@ from typing import Literal
 from .. import _checks
 from .._bands import Band
 from .._presets.speakers import Layout
-from . import band_syntax, quantities
+from . import band_syntax, messages, quantities
+
+_USUAL_KILOHERTZ = 8, 16, 22.05, 24, 32, 44, 44.1, 48, 88.2, 96, 176.4, 192, 352.8, 384
 
 
 class UsageError(ValueError):
@@ -29,9 +31,12 @@ def whole_number(highest: int) -> Callable[[str], int]:
 
 def sample_rate(text: str) -> float:
     try:
-        return _checks.sample_rate(quantities.parse_value("freq", text))
+        rate = _checks.sample_rate(quantities.parse_value("freq", text))
     except ValueError:
         raise argparse.ArgumentTypeError(f"must be in Hz, such as 48000, not {text!r}") from None
+    if rate in _USUAL_KILOHERTZ and text[-1].isdigit():
+        messages.warn(f"the sample rate is {rate:g} Hz: write {rate:g}k if kilohertz were meant")
+    return rate
 
 
 def bitrate(text: str) -> float:
@@ -106,7 +111,10 @@ def add_overwrite(parser: argparse.ArgumentParser) -> None:
 
 
 class Chain:
-    """The bands and presets of a command line. Presets are read once for each layout."""
+    """The bands and presets of a command line. Presets are read once for each layout.
+
+    `presets` names their files, and once they have been read, the files that they include.
+    """
 
     def __init__(
         self, items: Iterable[Band | Path], shelf_freq: Literal["centre", "corner"] | None
@@ -130,7 +138,9 @@ class Chain:
             return [item]
         from .._presets import load_for
 
-        return load_for(item, channels, self._shelf_freq)
+        bands, included = load_for(item, channels, self._shelf_freq)
+        self.presets += map(str, included)
+        return bands
 
 
 def below_nyquist(

@@ -34,11 +34,13 @@ def load_preset(
     channels = _checks.integer("channels", channels, 1, _checks.MAX_CHANNELS)
     if shelf_freq not in (None, "centre", "center", "corner"):
         raise ValueError(f"shelf_freq must be 'centre', 'corner' or None, not {shelf_freq!r}")
-    return load_for(Path(path), channels, shelf_freq)
+    return load_for(Path(path), channels, shelf_freq)[0]
 
 
-def load_for(path: Path, channels: speakers.Layout, shelf_freq: str | None = None) -> list[Band]:
-    """`load_preset`, for a count of channels or for the names of their speakers."""
+def load_for(
+    path: Path, channels: speakers.Layout, shelf_freq: str | None = None
+) -> tuple[list[Band], list[Path]]:
+    """`load_preset` for a count of channels or their speakers' names, with the included files."""
     from . import formats
     from .source import Source
 
@@ -49,7 +51,7 @@ def load_for(path: Path, channels: speakers.Layout, shelf_freq: str | None = Non
     bands = kind.read(source)
     for doubt in source.warnings():
         warnings.warn(doubt, stacklevel=3)
-    return bands
+    return bands, source.included
 
 
 def save_preset(

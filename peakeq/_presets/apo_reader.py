@@ -203,6 +203,7 @@ class _Reader:
                     raise ValueError(f"only Equalizer APO's text can be included, not {other}")
         except OSError as error:
             raise ValueError(f"cannot include {name[:99]!r}: {error.strerror}") from None
+        self._source.included.append(path)
         return path, content
 
     def _select(self, names: str) -> Selection:

@@ -24,6 +24,7 @@ class Source:
     # What a file that this one includes is, unless it has the same format.
     other_format: Callable[[str], str | None]
     doubts: list[str] = field(default_factory=list)
+    included: list[Path] = field(default_factory=list)
 
     def doubt(self, cause: str, line: int | None = None, path: Path | None = None) -> None:
         self.doubts.append(text.message(path or self.path, line, cause))

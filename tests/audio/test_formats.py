@@ -234,6 +234,19 @@ def test_voc_of_many_blocks_has_no_clicks():
     np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("a.wav")[0])
 
 
+def test_stereo_8svx_has_one_channel_after_the_other():
+    samples = (tones(5000, 2, 8000) * 128).astype(np.int8)
+    chunks = {
+        b"VHDR": struct.pack(">IIIHBBI", 5000, 0, 0, 8000, 1, 0, 1 << 16),
+        b"CHAN": struct.pack(">I", 6),
+        b"BODY": samples.T.tobytes(),
+    }
+    body = b"8SVX" + b"".join(name + len(data).to_bytes(4) + data for name, data in chunks.items())
+    Path("in.svx").write_bytes(b"FORM" + len(body).to_bytes(4) + body)
+    assert apply("in.svx out.wav") == 0
+    np.testing.assert_array_equal(sf.read("out.wav")[0], samples / 128)
+
+
 def test_audio_that_is_missing_is_never_passed_over(capfd):
     names = [name for name in INPUTS if name != "a.ac3"]  # which has no length and no end mark
     make(names, frames=3 * FRAMES)

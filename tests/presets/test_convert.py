@@ -84,3 +84,17 @@ def test_dash_is_standard_output(peakeq, capsys, option, start):
     assert peakeq(f"convert - --band gain:1 {option}") == 0
     assert capsys.readouterr().out.startswith(start)
     assert not list(Path().iterdir())
+
+
+def test_included_file_is_an_input_too(peakeq, capsys):
+    Path("room.txt").write_text("Preamp: -1 dB")
+    Path("config.txt").write_text("Include: room.txt\nPreamp: -2 dB")
+    assert peakeq("convert config.txt room.txt --overwrite") == 1
+    assert "also an input" in capsys.readouterr().err
+    assert Path("room.txt").read_text() == "Preamp: -1 dB"
+
+
+@pytest.mark.parametrize("rate", ["44.1", "96", "96Hz", "96k", "100"])
+def test_rate_that_may_be_meant_in_kilohertz_is_doubted(peakeq, capsys, rate):
+    assert peakeq(f"convert out.txt --band peak:9k,3,1,mapping=matched --sample-rate {rate}") == 0
+    assert (f"write {rate}k" in capsys.readouterr().err) == (rate in ("44.1", "96"))
