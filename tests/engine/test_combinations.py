@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 import pytest
-from signals import assert_close, noise
+from signals import assert_close, noise, peak_parameters, state_variable_filter, tone
 
 import peakeq as pq
 
@@ -129,3 +129,53 @@ def test_a_bode_gain_never_glides_through_its_unstable_range(rate):
     eq.process(noise(100), automation={0: {"gain_db": np.zeros(100)}})
     eq.update(0, gain_db=above.gain_db)
     assert not eq.process(np.zeros(rate // 10))[rate // 40 :].any()
+
+
+def test_a_band_between_two_that_fade_glides_on_both_signals(rate):
+    eq, frames = pq.Equalizer([pq.Gain(0)], rate), round(0.02 * rate)
+    eq.set_bands([pq.Peak(500, 0, 1), pq.Gain(0), pq.Peak(900, 0, 1)])
+    eq.process(np.ones(10))
+    eq.update(1, gain_db=-40)
+    r = np.arange(1, frames + 1) / frames
+    assert_close(eq.process(np.ones(frames)), 0.01 ** (r**3 * (10 - 15 * r + 6 * r * r)))
+
+
+def test_an_update_before_the_next_block_joins_a_new_preset(rate):
+    eq, at_once = (pq.Equalizer([pq.Peak(100, 12, 8)], rate) for _ in range(2))
+    eq.set_bands([pq.Peak(5000, 12, 8)])
+    eq.update(0, gain_db=9)
+    at_once.set_bands([pq.Peak(5000, 9, 8)])
+    np.testing.assert_array_equal(eq.process(noise(3000)), at_once.process(noise(3000)))
+
+
+def test_a_sweep_keeps_a_width_in_octaves(rate):
+    """The cookbook's 1/Q = 2 sinh(ln 2 / 2 · octaves · w / sin w)."""
+    x, freqs = noise(2000), np.geomspace(0.4 * rate, 0.05 * rate, 2000)
+    w = 2 * np.pi * freqs / rate
+    q = 0.5 / np.sinh(np.log(2) / 2 * w / np.sin(w))
+    eq = pq.Equalizer([pq.Peak(freqs[0], 9, octaves=1)], rate)
+    expected, _ = state_variable_filter(x, *peak_parameters(freqs, 9, q, rate))
+    assert_close(eq.process(x, automation={0: {"freq": freqs}}), expected)
+
+
+def test_one_channel_is_the_side_chain_of_a_block_filtered_in_place(rate):
+    duck = [pq.Dynamic(pq.Gain(0), -30, -20, link=False, sidechain=True)]
+    x = np.tile(noise(3000), (9, 1))
+    pq.Equalizer(duck, rate, 9).process(x, x, sidechain=x[0])
+    assert_close(x, np.tile(pq.apply(noise(3000), duck, rate, sidechain=noise(3000)), (9, 1)))
+
+
+@pytest.mark.parametrize(("channels", "sign"), [("mid", 1), ("side", -1)])
+def test_the_meter_of_mid_or_side_shows_on_both_channels(rate, channels, sign):
+    eq = pq.Equalizer([pq.Dynamic(pq.Gain(0, channels=channels), -40, -6)], rate, 2)
+    eq.process(np.outer([1, sign], tone(500, rate // 5, rate)))
+    assert eq.dynamic_gain_db(0) == pytest.approx([-6, -6])
+
+
+def test_reset_zeroes_the_count_of_nonfinite_samples(rate):
+    eq = pq.Equalizer([pq.Gain(0)], rate)
+    with pytest.warns(RuntimeWarning):
+        eq.process(np.array([np.nan, np.inf]))
+    assert eq.nonfinite_samples == 2
+    eq.reset()
+    assert eq.nonfinite_samples == 0
