@@ -66,7 +66,7 @@ def test_a_change_that_waits_starts_at_the_same_frame_in_any_blocks(rate):
 @pytest.mark.parametrize("waits", [False, True])
 def test_automation_in_a_crossfade_gives_the_same_signal_in_any_blocks(rate, waits):
     def played(size):
-        eq = pq.Equalizer([pq.LowShelf(200, -30, slope=1)], rate)
+        eq = pq.Equalizer([pq.LowShelf(200, -30, slope=0.4)], rate)
         eq.set_bands([pq.LowShelf(100, -30, 0.5), pq.Gain(1)])
         eq.process(noise(10))
         if waits:
