@@ -187,6 +187,8 @@ class Equalizer:
         automated = {}
         for key, values in automation.items():
             index = _position(key, plan)
+            if index in automated and isinstance(values, Mapping):  # as 0 and as -1, say
+                values = {**automation[index - len(plan) if key == index else index], **values}
             if curves := prepare(index, plan[index], values, frames, out, self._setup):
                 automated[index] = curves
         return automated

@@ -221,6 +221,13 @@ def test_a_list_is_followed_as_an_array_is(rate, name):
         quick.process(x, automation={1: {"freq": np.linspace(rate / 2, 900, 64)}})
 
 
+@pytest.mark.parametrize("keys", [(0, -1), (-1, 0)])
+def test_a_band_that_is_named_from_both_ends_gets_all_its_automation(keys):
+    eq = pq.Equalizer([pq.Peak(900, 0, 1)], RATE)
+    eq.process(noise(9), automation=dict(zip(keys, [{"gain_db": 3}, {"q": 2}], strict=True)))
+    assert eq.bands == (pq.Peak(900, 3, 2),)
+
+
 def test_empty_automation_changes_nothing():
     eq = pq.Equalizer([pq.Gain(20)], RATE)
     assert eq.process([], automation={0: {"gain_db": []}}).shape == (0,)
