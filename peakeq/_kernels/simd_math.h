@@ -20,8 +20,10 @@ static CYTHON_INLINE vec if_less(vec a, vec b, vec yes, vec no) { return a < b ?
 #endif
 
 #if LANES == 8 && defined(__AVX512F__)
+#include <immintrin.h>
 #define NATIVE(name) _mm512_##name##_pd
 #elif LANES == 4 && defined(__AVX__)
+#include <immintrin.h>
 #define NATIVE(name) _mm256_##name##_pd
 #elif LANES == 2 && defined(__SSE2__)
 #include <emmintrin.h>
