@@ -21,6 +21,7 @@ MappingName: TypeAlias = Literal["bilinear", "matched", "precise"]
 
 MID_SIDE = ("mid", "side")
 _HIGHEST_CENTRE = 1e3  # in sample rates, for the mappings that let a centre pass Nyquist
+_MARGIN = 1e-4  # in sample rates: further from 0 Hz and Nyquist, rounding harms no band
 TYPES: dict[str, type["Band"]] = {}  # every public type of band, by name
 RANGES: dict[str, tuple[float, float, str]] = {
     "gain_db": (-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
@@ -201,14 +202,19 @@ class Band:
                 f"a preset that was made for a sample rate of {self._only_at:g} Hz is used at "
                 f"{sample_rate:g} Hz, where its curve is different: export it again for this rate"
             )
-        lowest = sample_rate * _checks.LOWEST_FREQUENCY
+        margin, nyquist = sample_rate * _MARGIN, sample_rate / 2
         for freq in self._frequencies():
-            if lowest <= freq < sample_rate / 2:
+            if margin <= freq <= nyquist - margin:
                 continue
-            name = f"{type(self).__name__} freq"
+            name, lowest = f"{type(self).__name__} freq", sample_rate * _checks.LOWEST_FREQUENCY
             if self.mapping == "bilinear":
                 _checks.frequency(name, freq, sample_rate)
             _checks.number(name, freq, lowest, sample_rate * _HIGHEST_CENTRE, " Hz")
+            if freq < nyquist:
+                self._check_rounding(sample_rate)
+
+    def _check_rounding(self, sample_rate: float) -> None:
+        """Warn if a band that lies beside 0 Hz or Nyquist is too narrow for float64 there."""
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         """The values that can move while the band plays.

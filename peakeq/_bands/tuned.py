@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _checks
 from .._design import biquad
 from .._design.biquad import Analog, Floats, Section, Value
 from .._design.matched import MAPPINGS
 from .base import Band, Knobs
+
+_ROUNDING_ERROR = 0.1  # of the gain at the centre, which is about 1 dB
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +35,15 @@ class _Tuned(Band):
 
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
         return MAPPINGS[self.mapping](self._prototype(knobs), knobs["freq"], sample_rate)
+
+    def _check_rounding(self, sample_rate: float) -> None:
+        sections = self._sections(self._knobs(sample_rate), sample_rate)
+        is_risky = biquad.rounding_error(sections, self.freq, sample_rate) > _ROUNDING_ERROR
+        if is_risky and self._stable_rows(sample_rate):  # which refuses what is worse still
+            _checks.warn(
+                f"{self!r} is too narrow for float64 at {sample_rate:g} Hz, and rounding may "
+                "change its curve: move it away from 0 Hz and Nyquist, or give it less q or gain"
+            )
 
     def _pace(self, knobs: Knobs, sample_rate: float) -> Mapping[str, tuple[Value, Value]]:
         """A bell needs a period to shed its store as it widens. A shelf or a pass that narrows

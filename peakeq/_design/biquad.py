@@ -115,6 +115,22 @@ def is_stable(row: Row) -> bool:
     return bool(inside.all() if isinstance(inside, np.ndarray) else inside)
 
 
+def rounding_error(sections: Sequence[Section], freq: float, sample_rate: float) -> float:
+    """How far rounding the coefficients can move the gain at `freq`, as a share of that gain.
+
+    A polynomial's error is a last place of its coefficients, over its size at `freq`. Zeros with
+    no damping are a null, which has no gain to keep.
+    """
+    t, total = prewarp(freq, sample_rate), 0.0
+    for analog, K, _ in sections:
+        for p in analog:
+            if len(p) == 3 and p[1]:
+                terms = p[0], p[1] * K, p[2] * K * K
+                size = math.hypot(terms[2] - terms[0] * t * t, terms[1] * t) / (1 + t * t)
+                total += math.ulp(1.0) * sum(map(abs, terms)) / size
+    return total
+
+
 class StateVariable(NamedTuple):
     """A section as y = direct·x + band·B + low·L, with B = s·L and L = x / (s² + k·s + 1).
 

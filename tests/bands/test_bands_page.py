@@ -1,6 +1,7 @@
 """The figures and promises of docs/bands.md that no other file here holds."""
 
 import itertools
+import warnings
 
 import mpmath
 import numpy as np
@@ -182,19 +183,23 @@ def test_limits_of_a_stream():
             pq.Equalizer(bands, 44_100, channels)
 
 
+def exact_gain(sos, freq, rate):
+    """The gain of the rounded coefficients, which are evaluated without rounding."""
+    with mpmath.workdps(50):
+        z, gain = mpmath.expjpi(2 * mpmath.mpf(freq) / rate), 1
+        for b0, b1, b2, a0, a1, a2 in sos.tolist():
+            gain *= ((b0 * z + b1) * z + b2) / ((a0 * z + a1) * z + a2)
+        return float(abs(gain))
+
+
 def centre_error_db(share, q, gain_db, rate=48_000):
-    """The worst miss of the rounded coefficients, which are evaluated without rounding."""
     errors = []
     for mapping, sign, step in itertools.product(MAPPINGS, (1, -1), range(4)):
         freq = rate * (share + step * 1.3e-8)
         if share > 0.45 and mapping != "bilinear":
             continue
-        with mpmath.workdps(50):
-            z, gain = mpmath.expjpi(2 * mpmath.mpf(freq) / rate), 1
-            sos = pq.Peak(freq, sign * gain_db, q, mapping=mapping).sos(rate)
-            for b0, b1, b2, a0, a1, a2 in sos.tolist():
-                gain *= ((b0 * z + b1) * z + b2) / ((a0 * z + a1) * z + a2)
-            errors.append(abs(20 * mpmath.log10(abs(gain)) - sign * gain_db))
+        sos = pq.Peak(freq, sign * gain_db, q, mapping=mapping).sos(rate)
+        errors.append(abs(db(exact_gain(sos, freq, rate)) - sign * gain_db))
     return max(errors)
 
 
@@ -203,4 +208,30 @@ def test_rounding_spoils_only_the_narrowest_bands_at_the_ends():
         assert centre_error_db(share, 10_000, 120) < 0.01
     for share in 1.01e-6, 0.5 - 1.1e-6:
         assert centre_error_db(share, 100, 60) < 0.01
-        assert centre_error_db(share, 10_000, 120) > 10
+        with pytest.warns(UserWarning, match="Peak.* too narrow for float64 at 48000 Hz"):
+            assert centre_error_db(share, 10_000, 120) > 10
+
+
+@pytest.mark.parametrize("kind", [pq.Peak, pq.FlatTop, pq.LowPass, pq.HighPass, pq.BandPass])
+def test_a_band_beside_nyquist_is_right_at_its_centre_or_warns(kind, rate):
+    rng = np.random.default_rng(rate)
+    for _ in range(60):
+        freq, q = rate * (0.5 - 10 ** rng.uniform(-7.5, -5)), 10 ** rng.uniform(2, 4)
+        settings = freq, rng.uniform(-40, 40), q
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            ours = exact_gain(build(kind, *settings).sos(rate), freq, rate)
+        assert said or abs(db(ours / analog(kind, freq, *settings))) < 1, settings
+
+
+def test_the_warning_of_rounding_comes_by_every_way_in(rate):
+    band = pq.Peak(2e-6 * rate, 120, 10_000)
+    eq = pq.Equalizer([pq.Peak(band.freq, 120, 1)], rate)
+    for use in (
+        lambda: pq.Equalizer([band], rate),
+        lambda: pq.apply(np.zeros(9), [pq.Dynamic(band, -30, -6)], rate),
+        lambda: eq.update(0, q=band.q),
+        lambda: eq.process(np.zeros(9), automation={0: {"q": band.q}}),
+    ):
+        with pytest.warns(UserWarning, match="too narrow"):
+            use()

@@ -104,6 +104,9 @@ def has_roots_inside(p0, p1, p2, slack=0):
     return min(p0 + p1 + p2, p0 - p1 + p2, p0 - p2) > -slack * p0
 
 
+at_the_extremes = pytest.mark.filterwarnings("ignore:.* is too narrow for float64")
+
+
 def any_settings(kind, seed, highest):
     """Draws from the whole range of every argument, with centres up to `highest` sample rates."""
     rng = np.random.default_rng(seed)
@@ -122,6 +125,7 @@ def rounding(freq, gain, q, rate):
     return np.finfo(float).eps * max(q, 1 / q) * 10 ** (abs(gain) / 40) / x**2
 
 
+@at_the_extremes
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_band_is_stable_and_minimum_phase(kind, mapping):
     for rate, settings, shape in any_settings(kind, 1, 999.999):
@@ -130,6 +134,7 @@ def test_any_band_is_stable_and_minimum_phase(kind, mapping):
             assert has_roots_inside(*row[:3], slack=1e-15), (rate, settings, shape)
 
 
+@at_the_extremes
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_band_is_exact_at_its_centre(kind, mapping):
     for rate, settings, shape in any_settings(kind, 2, 0.45):
@@ -142,6 +147,7 @@ def test_any_band_is_exact_at_its_centre(kind, mapping):
         )
 
 
+@at_the_extremes
 @pytest.mark.parametrize("kind", WITH_GAIN)
 def test_any_cut_undoes_its_boost(kind, mapping):
     for rate, (freq, gain, q), shape in any_settings(kind, 3, 999.999):
