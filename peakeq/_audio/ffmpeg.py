@@ -25,7 +25,7 @@ _DEMUXERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,"
     "mpegts,ogg,tak,truehd,tta,voc,w64,wav,wv"
 )
-_STATE_THEIR_LENGTH = "ape", "asf", "caf", "flac", "matroska", "mov", "tak", "tta", "wv"
+_STATE_THEIR_LENGTH = "ape", "asf", "caf", "flac", "flv", "matroska", "mov", "tak", "tta", "wv"
 _CONTAINERS = {"mov": "M4A", "ogg": "OGG"}
 _CODECS = {"aac": "AAC", "opus": "OPUS", "vorbis": "VORBIS", "mp3": "MPEG_LAYER_III"}
 _JITTER = 0.06  # seconds by which time stamps may run ahead of the audio

@@ -83,7 +83,8 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 info, bitrate=run.bitrate() if run else bitrates.of(file, info)
             )
 
-        if unstated := _unstated(file, info, start):
+        unstated = _unstated(file, info, start)
+        if unstated and (whole or not info.frames):  # what ends a cut file is part of a frame
             if info.frames:
                 notes.append(surplus(unstated))
             elif info.container in ("AIFF", "AU", "CAF") and info.subtype in _WIDTHS:

@@ -263,6 +263,18 @@ def test_audio_that_is_missing_is_never_passed_over(capfd):
             assert lines or sf.info("out.wav").frames == sf.info("whole.wav").frames, name
 
 
+@pytest.mark.parametrize("kind", ["au", "aiff", "caf", "flv"])
+def test_file_cut_within_a_frame_is_only_called_truncated(kind, capsys):
+    sf.write("in.wav", noise(48_000), 44_100)
+    run(f"ffmpeg -i in.wav -ac 2 a.{kind}")
+    data = Path(f"a.{kind}").read_bytes()
+    for length in range(len(data) // 2, len(data) // 2 + 4):
+        Path("in").write_bytes(data[:length])
+        assert apply("in out.wav --overwrite") == 0
+        (line,) = capsys.readouterr().err.splitlines()
+        assert "truncated" in line
+
+
 def test_mp3_decoder_does_not_talk_to_the_terminal():
     make(["a.mp3"])
     Path("in.mp3").write_bytes(Path("a.mp3").read_bytes()[:5000])
