@@ -126,9 +126,9 @@ cdef inline void wavefront(
         x[i] = load(data)  # for the slots that have no frame yet; zeros would cost a memset
     while t < frames + depth:
         while depth <= t <= frames - LAG:
+            take_frames(x, data + t * width, width)
             if width == 1:
                 feed(&local, t, t - depth, width)
-            take_frames(x, data + t * width, width)
             b = banks
             while b <= last:
                 b = run_monic_banks(b, x, transposed)
