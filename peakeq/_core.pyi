@@ -30,7 +30,11 @@ def try_automation(
 ) -> NDArray[Any] | None: ...
 def any_listens(plan: tuple[Entry, ...]) -> bool: ...
 def sosfilt(
-    sos: NDArray[np.float64], x: NDArray[Any], y: NDArray[Any], zi: NDArray[np.float64]
+    sos: NDArray[np.float64],
+    x: NDArray[Any],
+    y: NDArray[Any],
+    zi: NDArray[np.float64],
+    transposed: bool,
 ) -> bool: ...
 
 @final

@@ -4,8 +4,10 @@ from cpython.mem cimport PyMem_Malloc
 
 
 def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not None,
-            cnp.ndarray zi not None):
+            cnp.ndarray zi not None, bint transposed):
     """Filter each row of `x` into a new `y`, and move `zi` (sections, 2 * rows) on in place.
+
+    `zi` is SciPy's only if `transposed`. From silence, the direct form gives the same `y` sooner.
 
     Returns False, with nothing of use in `y` and `zi`, if a section is unstable or has a0 != 1,
     or if any value is not finite.
@@ -32,7 +34,7 @@ def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not 
     if not biquads:
         raise MemoryError
     for i in range(sections):
-        arrange(&biquads[i], rows + 6 * i, True)
+        arrange(&biquads[i], rows + 6 * i, transposed)
     for i in range(0, 2 * sections * channels, 2):
         state[i], state[i + 1] = (state[i] + state[i + 1]) / 2, (state[i] - state[i + 1]) / 2
 
@@ -41,7 +43,7 @@ def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not 
     step.active, step.state, step.span = active, state, &still
     memset(&job, 0, sizeof(Job))
     attach(&job, x, y, 1)
-    job.channels, job.stop, job.transposed = channels, frames, True
+    job.channels, job.stop, job.transposed = channels, frames, transposed
     job.steps, job.step_count, job.scratch = &steps, 1, cache_aligned(biquads + sections)
     execute(&job, sections)
     PyMem_Free(biquads)

@@ -70,7 +70,8 @@ def _on_kernels(sos: Any, x: Any, axis: int, zi: Any) -> Any:
     state = np.zeros((len(sos), *moved.shape[:-1], 2))
     if zi is not None:
         state[...] = _moved(zi, axis + 1, last + 1)
-    if not _core.sosfilt(sos.astype(np.float64, copy=False), rows, y, state.reshape(len(sos), -1)):
+    sos = sos.astype(np.float64, copy=False)
+    if not _core.sosfilt(sos, rows, y, state.reshape(len(sos), -1), zi is not None):
         return None
     y = _moved(y.reshape(moved.shape), last, axis)
     if zi is None:
@@ -166,7 +167,7 @@ def _both_ways_on_kernels(sos: Any, x: Any, axis: int, padtype: Any, padlen: Any
         """Filter each part into its partner, as one signal whose first sample was always there."""
         with np.errstate(all="ignore"):
             state = (steady * parts[0][0][:, :1]).reshape(len(sos), -1)
-        return all(_core.sosfilt(sos, source, sink, state) for source, sink in parts)
+        return all(_core.sosfilt(sos, source, sink, state, True) for source, sink in parts)
 
     # The padding is filtered apart from the signal, which is then never copied.
     y = np.empty(rows.shape, dtype)

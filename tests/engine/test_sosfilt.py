@@ -73,6 +73,22 @@ def test_masked_samples_are_filtered_as_by_scipy_but_not_in_silence(name):
     assert_close(y, getattr(scipy.signal, name)(SOS, x.data))
 
 
+@pytest.mark.parametrize(
+    "sos",
+    [
+        scipy.signal.butter(8, 0.0005, "high", output="sos"),
+        scipy.signal.butter(6, 0.999, output="sos"),
+        scipy.signal.butter(24, 0.05, output="sos"),
+        scipy.signal.ellip(7, 0.1, 80, [0.01, 0.012], "band", output="sos"),
+    ],
+)
+def test_hard_filters_keep_their_digits_with_and_without_zi(kernels_only, sos):
+    x, zi = noise(2, 10_000) + 1000, np.zeros((len(sos), 2, 2))
+    exact = scipy_sosfilt(sos.astype(np.longdouble), x)
+    assert_close(pq.sosfilt(sos, x), exact, 1e-10)
+    assert_close(pq.sosfilt(sos, x, zi=zi)[0], exact, 1e-10)
+
+
 def test_float32_sections_give_float32(kernels_only):
     sos, x, zi = (array.astype(np.float32) for array in (SOS, noise(300), noise(2, 2)))
     exact = scipy_sosfilt(sos.astype(float), x, zi=zi)
