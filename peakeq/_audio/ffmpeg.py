@@ -2,10 +2,11 @@
 
 import contextlib
 import dataclasses
+import functools
 import itertools
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO, Any
 
 import av
@@ -30,6 +31,10 @@ _CONTAINERS = {"mov": "M4A", "ogg": "OGG"}
 _CODECS = {"aac": "AAC", "opus": "OPUS", "vorbis": "VORBIS", "mp3": "MPEG_LAYER_III"}
 _JITTER = 0.06  # seconds by which time stamps may run ahead of the audio
 _SLACK = 0.25  # seconds by which a whole file may fall short of the length that it states
+# Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
+_LENIENT: dict[str, Any] = (
+    {"metadata_errors": "surrogateescape"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 
 
 @contextlib.contextmanager
@@ -53,7 +58,7 @@ def _opened(file: IO[bytes]) -> Iterator[tuple[InputContainer, AudioStream]]:
     refusal = f"this {kind} file is truncated or damaged" if kind else "not audio that can be read"
     options = _through(file) | {"format_whitelist": _DEMUXERS}
     with explained(refusal):
-        container = av.open("fd:", "r", container_options=options, metadata_errors="replace")
+        container = av.open("fd:", "r", container_options=options, **_LENIENT)
     with container:
         tracks = container.streams.audio
         if not tracks:
@@ -110,7 +115,7 @@ def _describe(
             break
     if not first.sample_rate or first.format is None:
         raise ValueError("not audio that can be read")
-    if chapters := container.chapters():
+    if chapters := [{**c, "metadata": _legible(c["metadata"])} for c in container.chapters()]:
         tags.append(mp4.chapter_tag(chapters))
     speakers = tuple(channel.name for channel in first.layout.channels)
     layout = () if "NONE" in speakers else speakers
@@ -118,10 +123,16 @@ def _describe(
     info = Info(first.sample_rate, len(speakers), None, kind, subtype, tuple(tags), layout, bitrate)
     known = {
         re.sub(r"-[a-z]{3}$", "", name): text  # Matroska and ID3 append a language
-        for name, text in (stream.metadata | container.metadata).items()
+        for name, text in _legible(stream.metadata | container.metadata).items()
         if name != "language" and not name.startswith("_STATISTICS")
     }
     return info, known
+
+
+def _legible(tags: Mapping[str, str]) -> dict[str, str]:
+    """The tags, with U+FFFD for each byte that was not UTF-8."""
+    mend = functools.partial(re.sub, r"[\udc80-\udcff]", "\ufffd")
+    return {mend(name): mend(text) for name, text in tags.items()}
 
 
 def _subtype(stream: AudioStream, sample_format: str, packet: bytes) -> str:

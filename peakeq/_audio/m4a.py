@@ -37,9 +37,10 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
     options = {"movie_timescale": str(rate)}
     with explained(failure), av.open(file, "w", "ipod", container_options=options) as container:
         stream: Any = container.add_stream("aac" if info.subtype == "AAC" else "alac", rate)
-        stream.layout = layout
-        stream.format = "fltp" if info.subtype == "AAC" else f"s{word}p"
-        stream.bit_rate = round(info.bitrate or 0)
+        encoder = stream.codec_context
+        encoder.layout = layout
+        encoder.format = "fltp" if info.subtype == "AAC" else f"s{word}p"
+        encoder.bit_rate = round(info.bitrate or 0)
         container.set_chapters(mp4.chapters(info.tags))
         yield write
         if not done:

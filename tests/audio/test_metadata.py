@@ -251,6 +251,16 @@ def test_audiobook_keeps_its_chapters(capsys):
     assert "chapter list" in capsys.readouterr().err
 
 
+def test_tags_that_are_not_utf_8_keep_what_can_be_read():
+    chapter = b"[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=9\ntitle=P\xe2t\xe9 1\n"
+    Path("list").write_bytes(b";FFMETADATA1\ntitle=Caf\xe9 2\n" + chapter)
+    run("ffmpeg -f lavfi -i sine=d=1 -i list -map_metadata 1 in.mka")
+    assert apply("in.mka out.m4a") == 0
+    found = json.loads(run("ffprobe -of json -show_chapters out.m4a").stdout)["chapters"]
+    assert found[0]["tags"]["title"] == "P\ufffdt\ufffd 1"
+    assert mp4.MP4("out.m4a")["©nam"] == ["Caf\ufffd 2"]
+
+
 def test_metadata_past_the_limit_is_named(monkeypatch, capsys):
     monkeypatch.setattr("peakeq._audio.metadata.MAX_METADATA", len(COVER))
     assert apply(f"{tagged('flac')} out.flac") == 0
