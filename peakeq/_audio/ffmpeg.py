@@ -89,7 +89,9 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
     if info.subtype in formats.LOSSY and not info.bitrate and seconds:
         info = dataclasses.replace(info, bitrate=_mean_bitrate(file))
     with _opened(file) as (container, stream):
-        blocks = _blocks(_frames(container, stream, file, notes), info, length)
+        packets = container.demux(stream)
+        frames = _frames(map(_with_padding, packets) if length else packets, stream, file, notes)
+        blocks = _blocks(frames, info, length)
         yield Source(info, _counted(blocks, info, estimate * is_stated, notes), notes, estimate)
 
 
@@ -169,7 +171,7 @@ def _duration(container: InputContainer, stream: AudioStream) -> tuple[float, bo
 
 
 def _recorded_length(file: IO[bytes], info: Info, track: int) -> int | None:
-    """The frames of an M4A without the encoder's padding. FFmpeg trims only its delay."""
+    """The frames of an M4A without the encoder's padding. FFmpeg trims its delay."""
     for tag in info.tags:
         if tag.name == "ITUNSMPB" and re.fullmatch(r"( *[\dA-Fa-f]+\b){4,} *", str(tag.value)):
             return int(str(tag.value).split()[3], 16) or None
@@ -198,13 +200,22 @@ def _is_endless_caf(file: IO[bytes]) -> bool:
     return head.startswith(b"caff") and b"data" + b"\xff" * 8 in head
 
 
+def _with_padding(packet: Any) -> Any:
+    """Leave the end for us to trim: FFmpeg 9 rounds the length, or takes the padding off twice."""
+    if packet.has_sidedata("skip_samples"):
+        skips = packet.get_sidedata("skip_samples")  # at the start, at the end, and two reasons
+        skips.update(bytes(skips)[:4] + bytes(6))
+        packet.set_sidedata(skips)
+    return packet
+
+
 def _frames(
-    container: InputContainer, stream: AudioStream, file: IO[bytes], notes: list[str]
+    packets: Iterator[Any], stream: AudioStream, file: IO[bytes], notes: list[str]
 ) -> Iterator[AudioFrame]:
     """The decoded frames. What cannot be decoded is damage, unless it is the end of the file."""
     done, failure, due, missing = 0, None, None, 0.0
     try:
-        for packet in container.demux(stream):
+        for packet in packets:
             if failure and packet.size:
                 raise ValueError(f"the input is damaged after {done:,} frames ({failure})")
             try:

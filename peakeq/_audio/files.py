@@ -12,7 +12,8 @@ from .._files.atomic import replacing
 from . import formats, joins, metadata, scan, wav
 from .stream import Info, Source, Unrecognised, Write
 
-INSTALL = "pip install av"
+INSTALL = "pip install av --upgrade"
+_OLDEST_PYAV = 16, 1
 
 
 def is_stream(name: str) -> bool:
@@ -23,7 +24,12 @@ def is_stream(name: str) -> bool:
 
 
 def has_ffmpeg() -> bool:
-    return importlib.util.find_spec("av") is not None
+    """Whether PyAV is there, and new enough. Another package may have brought an old one."""
+    if importlib.util.find_spec("av") is None:
+        return False
+    import av
+
+    return tuple(map(int, av.__version__.split(".")[:2])) >= _OLDEST_PYAV
 
 
 @contextlib.contextmanager

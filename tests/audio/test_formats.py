@@ -180,9 +180,10 @@ def test_aac_keeps_its_place_in_time():
         assert lag(result.audio[:, 0], audio[:, 0]) == 0
 
 
-def test_length_that_itunes_records_is_kept():
+@pytest.mark.parametrize("edit_list", [0, 1])
+def test_length_that_itunes_records_is_kept(edit_list):
     mp4 = pytest.importorskip("mutagen.mp4")
-    encode(noise(FRAMES), 44_100, "-use_editlist 0 in.m4a")
+    encode(noise(FRAMES), 44_100, f"-use_editlist {edit_list} in.m4a")
     file = mp4.MP4("in.m4a")
     file["----:com.apple.iTunes:iTunSMPB"] = f" 00000000 00000400 000002CF {FRAMES:016X}".encode()
     file.save()
@@ -390,10 +391,14 @@ def test_name_that_looks_like_a_protocol_is_a_file():
     assert sorted(os.listdir()) == ["concat:a.m4a", "file:b.m4a"]
 
 
-def test_without_pyav_the_error_says_how_to_install_it(monkeypatch, capsys):
+@pytest.mark.parametrize("pyav", ["missing", "too old"])
+def test_without_pyav_the_error_says_how_to_install_it(pyav, monkeypatch, capsys):
     Path("in").mkdir()
     encode(noise(5000), 48_000, "in/a.m4a in/b.mp3 c.ac3 d.wv e.wma f.webm")
-    monkeypatch.setitem(sys.modules, "av", None)
+    if pyav == "missing":
+        monkeypatch.setitem(sys.modules, "av", None)
+    else:
+        monkeypatch.setattr("av.__version__", "16.0.1")
     for name in "in/a.m4a", "c.ac3", "d.wv", "e.wma", "f.webm":
         assert apply(f"{name} out.wav") == 1
         assert "pip install av" in capsys.readouterr().err
