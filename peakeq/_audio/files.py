@@ -13,7 +13,7 @@ from . import formats, joins, metadata, scan, wav
 from .stream import Info, Source, Unrecognised, Write
 
 INSTALL = "pip install av --upgrade"
-_OLDEST_PYAV = 16, 1
+_OLDEST_PYAV = 18  # earlier ones lose the last good frames of a packet that ends badly
 
 
 def is_stream(name: str) -> bool:
@@ -29,7 +29,7 @@ def has_ffmpeg() -> bool:
         return False
     import av
 
-    return tuple(map(int, av.__version__.split(".")[:2])) >= _OLDEST_PYAV
+    return int(av.__version__.split(".")[0]) >= _OLDEST_PYAV
 
 
 @contextlib.contextmanager

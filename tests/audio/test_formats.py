@@ -398,7 +398,7 @@ def test_without_pyav_the_error_says_how_to_install_it(pyav, monkeypatch, capsys
     if pyav == "missing":
         monkeypatch.setitem(sys.modules, "av", None)
     else:
-        monkeypatch.setattr("av.__version__", "16.0.1")
+        monkeypatch.setattr("av.__version__", "17.1.0")
     for name in "in/a.m4a", "c.ac3", "d.wv", "e.wma", "f.webm":
         assert apply(f"{name} out.wav") == 1
         assert "pip install av" in capsys.readouterr().err
