@@ -83,10 +83,10 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 info, bitrate=run.bitrate() if run else bitrates.of(file, info)
             )
 
-        unstated = _unstated(file, info, start)
-        if unstated and (whole or not info.frames):  # what ends a cut file is part of a frame
+        if unstated := _unstated(file, info, start):
             if info.frames:
-                notes.append(surplus(unstated))
+                if whole:  # what ends a cut file is part of a frame
+                    notes.append(surplus(unstated))
             elif info.container in ("AIFF", "AU", "CAF") and info.subtype in _WIDTHS:
                 audio = stack.enter_context(tempfile.TemporaryFile())
                 scan.copy(file, start, start + unstated, audio)

@@ -38,8 +38,8 @@ class _Tuned(Band):
 
     def _check_rounding(self, sample_rate: float) -> None:
         sections = self._sections(self._knobs(sample_rate), sample_rate)
-        is_risky = biquad.rounding_error(sections, self.freq, sample_rate) > _ROUNDING_ERROR
-        if is_risky and self._stable_rows(sample_rate):  # which refuses what is worse still
+        if biquad.rounding_error(sections, self.freq, sample_rate) > _ROUNDING_ERROR:
+            self._stable_rows(sample_rate)  # an unstable band gets its error, and no warning
             _checks.warn(
                 f"{self!r} is too narrow for float64 at {sample_rate:g} Hz, and rounding may "
                 "change its curve: move it away from 0 Hz and Nyquist, or give it less q or gain"
