@@ -224,7 +224,7 @@ def test_a_band_beside_nyquist_is_right_at_its_centre_or_warns(kind, rate):
         assert said or abs(db(ours / analog(kind, freq, *settings))) < 1, settings
 
 
-def test_the_warning_of_rounding_comes_by_every_way_in(rate):
+def test_rounding_is_warned_of_in_streams_apply_update_and_constant_automation(rate):
     band = pq.Peak(2e-6 * rate, 120, 10_000)
     eq = pq.Equalizer([pq.Peak(band.freq, 120, 1)], rate)
     for use in (
