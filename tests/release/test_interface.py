@@ -1,9 +1,10 @@
-"""Every name, argument, position, default and flag of release 0.1.0 is still there."""
+"""Every name, argument, position, default and flag of each release is still there."""
 
 import argparse
 import functools
 import inspect
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -11,10 +12,31 @@ import pytest
 import peakeq as pq
 from peakeq._cli import _COMMANDS
 
-RELEASED = json.loads((Path(__file__).parents[1] / "data/release-0.1.0/interface.json").read_text())
+RELEASES = {
+    version: json.loads(
+        (Path(__file__).parents[1] / f"data/release-{version}/interface.json").read_text()
+    )
+    for version in ("0.1.0", "0.2.0")
+}
+# Defaults that gave wrong results. A speaker was boosted far past its roll-off, down to 20 Hz.
+CORRECTED = {("fit", "--freq-range"): "None"}
 
 
-@pytest.mark.parametrize(("name", "released"), RELEASED["names"].items(), ids=RELEASED["names"])
+def each(section):
+    return [
+        pytest.param(name, released, id=f"{version}-{name}")
+        for version, interface in RELEASES.items()
+        for name, released in interface.get(section, {}).items()
+    ]
+
+
+def actions(command):
+    parser = argparse.ArgumentParser()
+    _COMMANDS[command].configure(parser)
+    return parser._actions
+
+
+@pytest.mark.parametrize(("name", "released"), each("names"))
 def test_name_takes_the_arguments_that_it_took(name, released):
     assert name.split(".")[0] in pq.__all__
     thing = functools.reduce(getattr, name.split("."), pq)
@@ -34,13 +56,22 @@ def test_name_takes_the_arguments_that_it_took(name, released):
     assert all(added.default is not added.empty for added in now.values())
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_command_takes_the_flags_that_it_took(command):
-    parser = argparse.ArgumentParser()
-    _COMMANDS[command].configure(parser)
-    now = {flag: action for action in parser._actions for flag in action.option_strings}
-    for flag, (takes_value, choices, default) in RELEASED["flags"][command].items():
-        action = now.pop(flag)
+@pytest.mark.parametrize(("command", "released"), each("flags"))
+def test_command_takes_the_flags_that_it_took(command, released):
+    now = {flag: action for action in actions(command) for flag in action.option_strings}
+    for flag, (takes_value, choices, default) in released.items():
+        action, default = now.pop(flag), CORRECTED.get((command, flag), default)
         assert (action.nargs != 0, repr(action.default)) == (takes_value, default), flag
         assert action.choices is None or set(choices) <= set(action.choices), flag
     assert not any(added.required for added in now.values())
+
+
+@pytest.mark.parametrize(("command", "released"), each("paths"))
+def test_command_takes_as_many_paths_as_it_took(command, released):
+    def counts(nargs):
+        is_open = "+" in nargs or "*" in nargs
+        return nargs.count(None) + nargs.count("+"), math.inf if is_open else len(nargs)
+
+    least, most = counts([each.nargs for each in actions(command) if not each.option_strings])
+    assert least <= counts(released)[0]
+    assert most >= counts(released)[1]

@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pytest
 from signals import assert_close
 
 import peakeq as pq
@@ -11,6 +12,8 @@ import peakeq as pq
 FOLDER = Path(__file__).parents[1] / "data" / "release-0.2.0"
 with np.load(FOLDER / "audio.npz") as archive:
     AUDIO = dict(archive)
+with np.load(FOLDER / "equalizers.npz") as archive:
+    PLAYED = dict(archive)
 
 
 def test_the_new_bands_give_the_same_audio():
@@ -22,3 +25,14 @@ def test_the_new_bands_give_the_same_audio():
 def test_an_equalizer_carries_on_through_a_glide_and_two_crossfades(every_instruction_set):
     eq = pickle.loads((FOLDER / "moving.pickle").read_bytes())
     assert_close(eq.process(AUDIO["input"]), AUDIO["moving"], 1e-6)
+
+
+@pytest.mark.parametrize("name", ["still", "gliding", "fading", "waiting"])
+def test_an_equalizer_keeps_its_bands_and_its_state(name, every_instruction_set):
+    eq = pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+    assert eq.bands == tuple(pq.load_preset(FOLDER / f"{name}.json"))
+    y, expected = eq.process(PLAYED["input"]), PLAYED[name]
+    if name == "gliding":  # it starts and lands as it did, but moves by today's rules in between
+        assert_close(y[:, 64:900], expected[:, 64:900], 1e-4)
+        y, expected = (np.delete(each, np.s_[64:900], axis=1) for each in (y, expected))
+    assert_close(y, expected, 1e-6)
