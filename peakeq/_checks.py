@@ -26,7 +26,11 @@ class NyquistError(ValueError):
     """A frequency is at or above half the sample rate."""
 
 
-def warn(message: str) -> None:
+class BandIndexError(IndexError, ValueError):
+    """Either kind of handler catches it, as with numpy's AxisError."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the caller's own line, however deep in the package the cause was found.
 
     Python shows a warning once for each line, so a line of ours would hide all but the first.
@@ -36,7 +40,18 @@ def warn(message: str) -> None:
         if frame.f_globals.get("__name__", "").partition(".")[0] != __package__:
             break
         level += 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
+
+
+def _without_gradient(value: Any) -> Any:
+    """A tensor's gradient cannot follow its value into a band."""
+    if getattr(value, "requires_grad", False) is not True:
+        return value
+    warn(
+        "a tensor that needs a gradient was taken as a plain value, so no gradient will reach it: "
+        "pass it to peakeq.torch.apply in per_clip, or use peakeq.torch.LearnableEqualizer"
+    )
+    return value.detach()
 
 
 def _as_float(value: Any) -> float:
@@ -47,7 +62,7 @@ def _as_float(value: Any) -> float:
     if isinstance(value, not_real) or getattr(value, "ndim", 0) != 0:
         return math.nan
     try:
-        return float(value)
+        return float(_without_gradient(value))
     except (TypeError, ValueError, OverflowError):
         return math.nan
 
@@ -75,13 +90,21 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     raise ValueError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
 
 
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def real_array(name: str, value: Any) -> NDArray[np.float64]:
     """An array of real numbers, of any shape, as float64."""
     if type(value) is not np.ndarray and isinstance(value, np.ndarray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked values: leave them out, or fill them")
-    with contextlib.suppress(TypeError, ValueError):
+    with contextlib.suppress(TypeError, ValueError, RuntimeError):
+        if isinstance(value, list | tuple) and value and hasattr(value[0], "requires_grad"):
+            value = list(map(_without_gradient, value))
         has_truths = isinstance(value, list | tuple) and bool in map(type, value)
-        if (array := np.asarray(value)).dtype.kind in "fiu" and not has_truths:
+        if (array := np.asarray(_without_gradient(value))).dtype.kind in "fiu" and not has_truths:
             return array.astype(np.float64, copy=False)
     raise ValueError(f"{name} must be an array of real numbers, not {reprlib.repr(value)}")
 

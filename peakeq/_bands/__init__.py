@@ -2,12 +2,17 @@
 
 from .base import TYPES, Band, as_bands, listed_types
 from .bode import Bode
-from .cookbook import AllPass, BandPass, HighPass, HighShelf, LowPass, LowShelf, Notch, Peak
+from .channels import MidSide
+from .cookbook import AllPass, BandPass, HighPass, LowPass, Notch, Peak
 from .dynamic import Dynamic
 from .flat_top import FlatTop, flat_top_k
 from .graphic import Graphic
+from .limiter import Limiter
 from .plain import Gain, Sections
 from .shaping import Shaping
+from .shelves import HighShelf, LowShelf
+from .tilt import Tilt
+from .weighting import Weighting
 
 __all__ = [
     "TYPES",
@@ -21,12 +26,16 @@ __all__ = [
     "Graphic",
     "HighPass",
     "HighShelf",
+    "Limiter",
     "LowPass",
     "LowShelf",
+    "MidSide",
     "Notch",
     "Peak",
     "Sections",
     "Shaping",
+    "Tilt",
+    "Weighting",
     "as_bands",
     "flat_top_k",
     "listed_types",

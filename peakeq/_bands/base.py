@@ -1,44 +1,44 @@
-"""What every band has in common, and what the engine may ask of one."""
+"""A band as a filter: all that the engine may ask of one. The engine knows no type of band."""
 
-import copy
-import functools
-import inspect
-import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Literal, Self, TypeAlias
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._design import biquad
 from .._design.biquad import Floats, Row, Section, Value
-from .._design.matched import MAPPINGS
+from .numbers import DERIVED, FREQ, Knob
+from .value import BandValue
 
 Knobs: TypeAlias = Mapping[str, Value]
-Channels: TypeAlias = Sequence[int] | Literal["mid", "side"] | None
-MappingName: TypeAlias = Literal["bilinear", "matched", "precise"]
 
-MID_SIDE = ("mid", "side")
 _HIGHEST_CENTRE = 1e3  # in sample rates, for the mappings that let a centre pass Nyquist
-_MARGIN = 1e-4  # in sample rates: further from 0 Hz and Nyquist, rounding harms no band
+MARGIN = 1e-4  # in sample rates: further from 0 Hz and Nyquist, rounding harms no band
 TYPES: dict[str, type["Band"]] = {}  # every public type of band, by name
-RANGES: dict[str, tuple[float, float, str]] = {
-    "gain_db": (-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
-    "q": (*_checks.Q_RANGE, ""),
-    "octaves": (1e-4, 12.0, ""),
-    "slope": (1e-3, 100.0, ""),
-    "flatness": (0.0, 1.0, ""),
-    "rv": (0.0, math.inf, ""),
-}
-# A number of these types within these bounds passes at once, with no words made ready for an error.
-_PLAIN = frozenset({float, int, np.float64})
-_BOUNDS = {name: (low, min(high, 1e300)) for name, (low, high, _) in RANGES.items()}
-_BOUNDS["freq"] = 1e-300, 1e300
+
+
+@dataclass(frozen=True, eq=False)
+class Junctions:
+    """A chain of wave-digital junctions, for a band that does not run as biquads."""
+
+    table: Floats  # a row for each junction: its 4 × 4 scattering matrix
+    delays: int  # at each junction
+    centre: tuple[float, float] | None  # the cosine and sine of a bell's centre
+
+
+class Boost(NamedTuple):
+    """The gain of a band that may stand still at a higher boost than it may freely move to."""
+
+    gain_db: float
+    safe_db: float
+    full_db: float
 
 
 @dataclass(frozen=True, repr=False)
-class Band:
+class Band(BandValue):
     """What every band is: an immutable, hashable value that holds no state and no sample rate.
 
     `channels` lists the channels that the band acts on, counted from 0; None means all of them.
@@ -48,149 +48,154 @@ class Band:
     which squeezes the curve as it nears Nyquist. "matched" keeps it at the same cost, and "precise"
     keeps it closer with twice the sections. A type of band that has no use for them refuses them.
 
+    With `enabled=False` the band keeps its settings and its place, and changes nothing.
+
     This class is for type hints and `isinstance`. It is not meant to be subclassed.
     """
 
-    _: KW_ONLY
-    mapping: MappingName = "bilinear"  # a pickle from before there was one finds this default
-    channels: Channels = None
-
-    # Ways of saying the same thing: at most one of them is given, and the others are None.
-    _alternatives: ClassVar[tuple[str, ...]] = ()
-    _needs_alternative: ClassVar[bool] = False
-    # Why this type takes no mapping but the default, or "" if it takes them all.
-    _unmappable: ClassVar[str] = "it is not one analog filter, moved to a frequency"
-    # The only sample rate at which the band is right, if the preset that it came from names one.
-    # This is no part of its value.
-    _only_at: ClassVar[float | None] = None
-
     # Whether its integrators hold about q times what it puts out, as a bell's do. Those of a shelf
-    # or a pass are its output, so it has nothing to let out when it widens.
-    _hides_its_store: ClassVar[bool] = True
-    # For the knobs that move its poles along the spectrum, the nepers for each unit of the knob.
-    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0}
+    # or a pass are its output, so it has no stored energy to let out when it widens.
+    _states_grow_with_q: ClassVar[bool] = True
+    # Whether its gain follows a level. Such a band also answers what `Dynamic` does.
+    _is_dynamic: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         if cls.__module__.startswith(f"{__package__}.") and not cls.__name__.startswith("_"):
             TYPES[cls.__name__] = cls
 
-    # The band as a value.
+    # Its design.
 
-    @classmethod
-    @functools.cache
-    def _signature(cls) -> Mapping[str, inspect.Parameter]:
-        """The constructor's arguments, with those that every band has last.
+    def _knobs(self, sample_rate: float) -> dict[str, float]:
+        """The value of each knob. One that is an argument has that argument's value, if given.
 
-        This is the type's one declaration: presets and the command line derive from it.
+        For a batch of clips, the band's own numbers are arrays.
         """
-        parameters = inspect.signature(cls).parameters
-        order = sorted(parameters, key=("mapping", "channels").__contains__)
-        return {name: parameters[name] for name in order}
+        knobs = {}
+        for name in self._knob_names():
+            knobs[name] = getattr(self, name)
+        return knobs
 
-    @classmethod
-    @functools.cache
-    def _names(cls) -> tuple[str, ...]:
-        return tuple(cls._signature())
+    def _family(self, sample_rate: float) -> Hashable:
+        """Equal for bands that differ in their knobs alone. They share a law, and can glide."""
+        return self._fixed_values()(self)
 
-    def __post_init__(self) -> None:
-        self._check(self._names())
+    def _for_family(self, knobs: Knobs) -> Self:
+        """The band with nothing of its own left, from which its family's law is recorded.
 
-    def _check(self, names: Iterable[str]) -> None:
-        """Check these arguments, and store each in its plain type."""
-        values, alternatives = self.__dict__, self._alternatives
-        for name in names:
-            value: Any = values.get(name)
-            if value is None and (name == "channels" or name in alternatives):
-                continue
-            if name in _BOUNDS:
-                low, high = _BOUNDS[name]
-                if type(value) not in _PLAIN or not low <= value <= high:
-                    values[name] = _number(type(self).__name__, name, value)
-                elif type(value) is not float:
-                    values[name] = float(value)
-            elif name == "channels":
-                values[name] = _channels(f"{type(self).__name__} channels", value)
-            elif name == "mapping" and value is not Band.mapping and name in values:
-                values[name] = self._checked_mapping(value)
-        given = ""
-        for name in alternatives:
-            if values[name] is not None:
-                if given:
-                    raise ValueError(f"{type(self).__name__} takes {given} or {name}, not both")
-                given = name
-        if self._needs_alternative and not given:
-            raise ValueError(
-                f"{type(self).__name__} needs a width: give {' or '.join(alternatives)}"
-            )
-        self._complete(given != "")
+        A design that reads a knob off the band gets the law's symbol. One that reads `octaves`,
+        say, fails, where it would have given this band's width to the whole family.
+        """
+        own = {*self._knob_names(), *self._become_knobs} - self._number_lists.keys()
+        return self._unchecked(dict.fromkeys(own) | dict(knobs))
 
-    @classmethod
-    def _checked_mapping(cls, mapping: object) -> str:
-        if not isinstance(mapping, str) or mapping not in MAPPINGS:
-            raise ValueError(
-                f"{cls.__name__} mapping must be one of {', '.join(MAPPINGS)}, not {mapping!r}"
-            )
-        if cls._unmappable and mapping != Band.mapping:
-            raise ValueError(f"{cls.__name__} cannot take mapping={mapping!r}: {cls._unmappable}")
-        return str(mapping)
+    def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
+        """The design, with the knobs at these values."""
+        raise TypeError("Band is a base class: use one of its types, such as Peak")
 
-    def _complete(self, has_alternative: bool) -> None:
-        """Fill in defaults and make the checks that belong to one type of band."""
+    def _junctions(self, sample_rate: float) -> Junctions | None:
+        """What runs in place of `_sections`, if the band is a wave-digital filter."""
+        return None
 
-    def _set(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
+    def _multiplier(self, knobs: Knobs, sample_rate: float) -> Value:
+        """The one value of its `_junctions` that the knobs move."""
+        raise NotImplementedError
 
-    def __repr__(self) -> str:
-        arguments = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())
-        return f"{type(self).__name__}({arguments})"
+    def _rows(self, sample_rate: float) -> Sequence[Row]:
+        sections = self._sections(self._knobs(sample_rate), sample_rate)
+        return [biquad.bilinear(section.analog, section.K) for section in sections]
 
-    def _parameters(self) -> dict[str, Any]:
-        """Every argument of the constructor, with its value."""
-        return {name: getattr(self, name) for name in self._names()}
+    def _analog(self, freqs: Floats) -> NDArray[np.complex128] | None:
+        """The gain at `freqs` (Hz) of the analog filter that it stands for, if there is one."""
+        return None
 
-    def _arguments(self) -> dict[str, Any]:
-        """The keyword arguments that build this band again."""
-        arguments = {name: value for name, value in self._parameters().items() if value is not None}
-        if arguments.get("mapping") == Band.mapping:
-            del arguments["mapping"]
-        return arguments
+    def sos(self, sample_rate: float) -> Floats:
+        """The band at `sample_rate` (Hz) as (n, 6) sections, as `scipy.signal` takes them."""
+        sample_rate = _checks.sample_rate(sample_rate)
+        if not self.enabled:
+            return np.array([[1.0, 0, 0, 1, 0, 0]])
+        self._check_rate(sample_rate)
+        return np.array(self._stable_rows(sample_rate), np.float64).reshape(-1, 6)
 
-    def _replace(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some arguments changed; a new `q` displaces `octaves`, say."""
-        self._check_names(changes)
-        is_swap = not changes.keys().isdisjoint(self._alternatives)
-        band = self._unchecked(
-            {**dict.fromkeys(self._alternatives), **changes} if is_swap else changes
-        )
-        band._check(changes)
-        return band
+    # How its knobs may move.
 
-    def _unchecked(self, changes: Mapping[str, Any]) -> Self:
-        band = object.__new__(type(self))
-        band.__dict__.update(self.__dict__, **changes)
-        return band
+    def _knob(self, name: str) -> Knob:
+        """The declaration of one of `_knobs`, with the limits within which it may freely move."""
+        declared = self._numbers.get(name)
+        return declared if isinstance(declared, Knob) else DERIVED
 
-    def _check_names(self, names: Iterable[str]) -> None:
-        known = self._names()
-        for name in names:
-            if name not in known:
-                raise ValueError(
-                    f"{type(self).__name__} has no parameter {name!r}; "
-                    f"it has {', '.join(self._offered())}"
-                )
+    def _automatable(self) -> list[str]:
+        return [name for name in self._knob_names() if self._knob(name).is_automatable]
 
-    @classmethod
-    def _offered(cls) -> list[str]:
-        """The arguments that are worth telling a user about."""
-        return [name for name in cls._names() if name != "mapping" or not cls._unmappable]
+    def _plain_limits(self, sample_rate: float) -> dict[str, tuple[float, float]]:
+        """For automatable knobs, the values between which no check can refuse the band or warn.
 
-    def _made_for(self, sample_rate: float | None) -> Self:
-        """An equal band, which warns when it is used at any other sample rate."""
-        band = copy.copy(self)
-        band._set("_only_at", sample_rate)
-        return band
+        A knob that is not listed needs `_replace` and `_check_rate` at every value.
+        """
+        margin, nyquist = sample_rate * MARGIN, sample_rate / 2
+        if self._only_at is not None:
+            return {}
+        for freq in self._frequencies():
+            if not margin <= freq <= nyquist - margin:
+                return {}
+        limits = {}
+        for name in self._automatable():
+            value, knob = getattr(self, name, None), self._knob(name)
+            if value is not None and not self._tied({name: value}, sample_rate):
+                limits[name] = (margin, nyquist - margin) if knob is FREQ else (knob.low, knob.high)
+        return limits
 
-    # The band as a filter.
+    def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
+        """The other knobs that have to follow when these move, as `q` does for fixed `octaves`."""
+        return {}
+
+    def _least_frames(self, knobs: Knobs, sample_rate: float) -> Mapping[str, tuple[Value, Value]]:
+        """For knobs that may outlast a glide: the fewest frames to fall, and to rise, by a unit."""
+        return {}
+
+    def _boost(self) -> Boost | None:
+        return None
+
+    # What a dynamic band asks of the band inside it, and what the engine asks of both.
+
+    def _gain_name(self) -> str | None:
+        """The knob that a detector may turn."""
+        return next((name for name in self._knob_names() if self._knob(name).is_gain), None)
+
+    def _gain(self) -> float:
+        """The value of that knob."""
+        return float(getattr(self, str(self._gain_name())))
+
+    def _detector_filter(self, knobs: Knobs, sample_rate: float) -> tuple[Section, Value]:
+        """A unity-gain filter on the range in which the band acts, and that range's lowest Hz."""
+        return Section(((1.0,), (1.0,)), 1.0), 0.0
+
+    def _at_gain(self, gain: float) -> "Band":
+        """The band as it is while a detector holds its gain here."""
+        return self._replace({str(self._gain_name()): gain})
+
+    @property
+    def _still(self) -> "Band":
+        """The band as it is while no detector moves it."""
+        return self
+
+    def _across_range(self, count: int) -> list["Band"]:
+        """The still bands that it passes through, from rest to the end of its range."""
+        return [self]
+
+    @property
+    def _is_linked(self) -> bool:
+        return False
+
+    @property
+    def _has_sidechain(self) -> bool:
+        return False
+
+    @property
+    def _is_mid_side(self) -> bool:
+        return isinstance(self.channels, str)
+
+    # Its checks at a sample rate.
 
     def _frequencies(self) -> tuple[float, ...]:
         """The frequencies, in Hz, that place it. In the bilinear mapping they lie below Nyquist."""
@@ -202,7 +207,7 @@ class Band:
                 f"a preset that was made for a sample rate of {self._only_at:g} Hz is used at "
                 f"{sample_rate:g} Hz, where its curve is different: export it again for this rate"
             )
-        margin, nyquist = sample_rate * _MARGIN, sample_rate / 2
+        margin, nyquist = sample_rate * MARGIN, sample_rate / 2
         for freq in self._frequencies():
             if margin <= freq <= nyquist - margin:
                 continue
@@ -216,33 +221,6 @@ class Band:
     def _check_rounding(self, sample_rate: float) -> None:
         """Warn if a band that lies beside 0 Hz or Nyquist is too narrow for float64 there."""
 
-    def _knobs(self, sample_rate: float) -> dict[str, float]:
-        """The values that can move while the band plays.
-
-        `freq` and `q` move on a log scale, and all others evenly.
-        """
-        return {}
-
-    def _family(self, sample_rate: float) -> Hashable:
-        """Equal for bands whose sections differ in their knobs alone, so that they can glide."""
-        return type(self).__name__
-
-    def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
-        """The design. Of the band itself, it may read only what `_family` holds."""
-        raise TypeError("Band is a base class: use one of its types, such as Peak")
-
-    def _pace(self, knobs: Knobs, sample_rate: float) -> Mapping[str, tuple[Value, Value]]:
-        """For knobs that may outlast a glide: the fewest frames to fall, and to rise, by a unit."""
-        return {}
-
-    def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
-        """The other knobs that have to follow when these move, as `q` does for fixed `octaves`."""
-        return {}
-
-    def _rows(self, sample_rate: float) -> Sequence[Row]:
-        sections = self._sections(self._knobs(sample_rate), sample_rate)
-        return [biquad.bilinear(section.analog, section.K) for section in sections]
-
     def _stable_rows(self, sample_rate: float) -> Sequence[Row]:
         rows = self._rows(sample_rate)
         if not all(map(biquad.is_stable, rows)):
@@ -255,28 +233,10 @@ class Band:
             "move it away from 0 Hz and Nyquist, or give it a less extreme width"
         )
 
-    def sos(self, sample_rate: float) -> Floats:
-        """The band at `sample_rate` (Hz) as (n, 6) sections, as `scipy.signal` takes them."""
-        sample_rate = _checks.sample_rate(sample_rate)
-        self._check_rate(sample_rate)
-        return np.array(self._stable_rows(sample_rate), np.float64).reshape(-1, 6)
-
 
 def listed_types() -> list[type[Band]]:
     """The public types in the order for a list of them: those with a frequency first."""
     return sorted(TYPES.values(), key=lambda kind: "freq" not in kind._names())
-
-
-def _number(kind: str, name: str, value: object) -> float:
-    if name == "freq":
-        return _checks.positive(f"{kind} freq", value, " Hz")
-    return _checks.number(f"{kind} {name}", value, *RANGES[name])
-
-
-def _channels(name: str, value: object) -> Channels:
-    if isinstance(value, str) and value in MID_SIDE:
-        return "mid" if value == "mid" else "side"
-    return _checks.channel_indices(name, value)
 
 
 def as_bands(bands: Iterable[Band]) -> tuple[Band, ...]:

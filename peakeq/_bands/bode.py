@@ -2,13 +2,17 @@
 
 import functools
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._design.biquad import Floats, Row, Value, response
-from .base import Band, Knobs
+from .._design import biquad
+from .._design.biquad import Floats, Row, Section, Value, response
+from .base import Band, Boost, Junctions, Knobs
+from .numbers import GAIN_DB, Knob, Number
 from .shaping import Shaping
 
 _NO_RANGE_DB = 1e-6  # as an all-pass Ts has. Its gain then does not tell its rv
@@ -28,6 +32,8 @@ class Bode(Band):
     _: KW_ONLY
     rv: float | None = None
 
+    _numbers: ClassVar[Mapping[str, Number]] = {"rv": Number(0.0, math.inf)}
+    _become_knobs = ("rv",)
     _alternatives = ("gain_db", "rv")
 
     def _complete(self, has_alternative: bool) -> None:
@@ -65,30 +71,53 @@ class Bode(Band):
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         return {"gain_db": self._gain_db()}
 
+    def _knob(self, name: str) -> Knob:
+        return _gain_knob(self.shaping)
+
+    def _gain(self) -> float:
+        return self._gain_db()
+
+    def _boost(self) -> Boost:
+        return Boost(self._gain_db(), self.shaping.safe_boost_db(), self.shaping.range_db)
+
+    def _plain_limits(self, sample_rate: float) -> dict[str, tuple[float, float]]:
+        if self._gain_db() > self.shaping.safe_boost_db() + 1e-12:
+            return {}  # it may land in another family
+        return super()._plain_limits(sample_rate)
+
     def _family(self, sample_rate: float) -> Hashable:
         """No glide may cross the gains at which the band is unstable."""
-        shaping, unstable = self.shaping, self.shaping._unstable
-        if shaping.range_db < _NO_RANGE_DB:
-            return shaping, self._rv()
-        return shaping, sum(high < self._rv() for _, high in unstable) if unstable else 0
+        family, rv = super()._family(sample_rate), self._rv()
+        if self.shaping.range_db < _NO_RANGE_DB:
+            return family, rv
+        return family, sum(high < rv for _, high in self.shaping._unstable)
 
-    @staticmethod
-    @functools.lru_cache(maxsize=256)
-    def _junctions(shaping: Shaping, sample_rate: float) -> tuple[Sequence[Floats], float]:
-        """The scattering matrices of the chain, and its t0."""
-        from .._design.wave_digital.junctions import digitise
-
-        return digitise(shaping._ts, shaping._placement(sample_rate).delays()[0])
+    def _junctions(self, sample_rate: float) -> Junctions:
+        return _chain(self.shaping, sample_rate)[0]
 
     def _multiplier(self, knobs: Knobs, sample_rate: float) -> Value:
         """m = (rv + t0)/(1 + rv·t0). With rv = (G − 1/h)/(1 − G/h), that is (G + β)/(βG + 1)."""
-        _, t0 = self._junctions(self.shaping, sample_rate)
+        _, t0 = _chain(self.shaping, sample_rate)
         if self.shaping.range_db < _NO_RANGE_DB:
             rv = self._rv()
             return 1 / t0 if rv == math.inf else (rv + t0) / (1 + rv * t0)
         floor, G = 10 ** (-self.shaping.range_db / 20), 10 ** (knobs["gain_db"] / 20)
         beta = (t0 - floor) / (1 - t0 * floor)
         return (G + beta) / (beta * G + 1)
+
+    def _detector_filter(self, knobs: Knobs, sample_rate: float) -> tuple[Section, Value]:
+        low, high = self._prewarped_range(sample_rate)
+        lowest = math.atan(low) * sample_rate / math.pi
+        if low == 0 and high == math.inf:
+            return super()._detector_filter(knobs, sample_rate)
+        if low == 0 or high == math.inf:
+            low_pass = biquad.low_pass(biquad.BUTTERWORTH_Q)
+            return Section(biquad.mirrored(low_pass) if low else low_pass, low or high), lowest
+        K = math.sqrt(low * high)
+        return Section(biquad.band_pass(K / (high - low)), K), lowest
+
+    def _analog(self, freqs: Floats) -> NDArray[np.complex128]:
+        return self.shaping._analog(self._rv(), freqs)
 
     def _prewarped_range(self, sample_rate: float) -> tuple[float, float]:
         """The edges, as tan(π f / fs). Those of polynomials are where Ts is half as deep in dB."""
@@ -106,6 +135,27 @@ class Bode(Band):
 
     def _rows(self, sample_rate: float) -> Sequence[Row]:
         return _fixed_rows(self.shaping, self._rv(), sample_rate)
+
+
+@functools.lru_cache(maxsize=256)
+def _gain_knob(shaping: Shaping) -> Knob:
+    return replace(GAIN_DB, low=-shaping.range_db, high=shaping.safe_boost_db())
+
+
+@functools.lru_cache(maxsize=256)
+def _chain(shaping: Shaping, sample_rate: float) -> tuple[Junctions, float]:
+    """The junctions whose reflectance is the shaping, and its t0."""
+    from .._design.wave_digital.junctions import digitise
+
+    scale, sign, centre = shaping._placement(sample_rate).delays()
+    matrices, t0 = digitise(shaping._ts, scale)
+    table = np.zeros((len(matrices), 4, 4))
+    for padded, scattering in zip(table, matrices, strict=True):
+        ports = len(scattering) - 1  # nothing comes back from the resistor's port
+        padded[:ports, :ports] = scattering[:ports, :ports]
+    table[:, 2:] *= sign
+    table[0, 0] *= -1  # the adaptor takes (Ts − t0)/(1 − t0·Ts), the negated reflectance
+    return Junctions(table.reshape(-1, 16), max(map(len, matrices)) - 3, centre), t0
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,18 +1,13 @@
 """The bands of Robert Bristow-Johnson's Audio EQ Cookbook."""
 
-import math
-from collections.abc import Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from typing import Literal
 
 from .. import _checks
 from .._design import biquad
-from .._design.biquad import Analog
-from .base import Knobs
-from .tuned import _Resonant, _Tuned
-
-_BUTTERWORTH_Q = 0.5 / math.sin(math.pi / 4)
-_SHELF_TRAVEL = math.log(10) / 80  # a shelf's poles lie √A from its frequency
+from .._design.biquad import BUTTERWORTH_Q, Analog
+from .base import Band, Knobs
+from .tuned import _Resonant
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,65 +23,8 @@ class Peak(_Resonant):
     _: KW_ONLY
     octaves: float | None = None
 
-    def _knobs(self, sample_rate: float) -> dict[str, float]:
-        q = self.q or float(self._q_at(self.freq, sample_rate))
-        return {"freq": self.freq, "q": q, "gain_db": self.gain_db}
-
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.peak(knobs["gain_db"], knobs["q"])]
-
-
-@dataclass(frozen=True, repr=False)
-class _Shelf(_Tuned):
-    gain_db: float
-    q: float | None = None
-    _: KW_ONLY
-    slope: float | None = None
-
-    _alternatives = ("q", "slope")
-    _hides_its_store = False
-
-    def _complete(self, has_alternative: bool) -> None:
-        if not has_alternative:
-            self._set("q", math.sqrt(0.5))
-        elif self.slope is not None:
-            limit = biquad.steepest_slope(self.gain_db) * (1 - 1e-9)
-            if self.slope >= limit:
-                raise ValueError(
-                    f"{type(self).__name__} slope must be below {limit:.6g} "
-                    f"at {self.gain_db:g} dB, not {self.slope:g}"
-                )
-
-    def _knobs(self, sample_rate: float) -> dict[str, float]:
-        q = self.q or biquad.q_from_slope(self.slope, self.gain_db)
-        return {"freq": self.freq, "q": q, "gain_db": self.gain_db}
-
-    def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
-        if self.slope is None or "q" in moving or "gain_db" not in moving:
-            return {}
-        return {"q": biquad.q_from_slope(self.slope, moving["gain_db"])}
-
-
-class LowShelf(_Shelf):
-    """A shelf of `gain_db` (dB) below `freq` (Hz), which is the point of half the gain.
-
-    Give its steepness as `q` or as the cookbook's `slope`. The default, q = 1/√2 (slope 1), is
-    the steepest that does not overshoot.
-    """
-
-    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0, "gain_db": -_SHELF_TRAVEL}
-
-    def _prototype(self, knobs: Knobs) -> list[Analog]:
-        return [biquad.low_shelf(knobs["gain_db"], knobs["q"])]
-
-
-class HighShelf(_Shelf):
-    """A shelf of `gain_db` (dB) above `freq` (Hz). `q` and `slope` are as for `LowShelf`."""
-
-    _travel: ClassVar[Mapping[str, float]] = {"freq": 1.0, "gain_db": _SHELF_TRAVEL}
-
-    def _prototype(self, knobs: Knobs) -> list[Analog]:
-        return [biquad.mirrored(biquad.low_shelf(knobs["gain_db"], knobs["q"]))]
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,27 +33,40 @@ class _Pass(_Resonant):
     order: int = 2
     _: KW_ONLY
     octaves: float | None = None
+    family: Literal["butter", "linkwitz-riley"] = "butter"
 
+    _implicit = (*Band._implicit, "family")
     _needs_alternative = False
-    _hides_its_store = False
+    _states_grow_with_q = False
 
     def _complete(self, has_alternative: bool) -> None:
         kind = type(self).__name__
         self._set("order", _checks.integer(f"{kind} order", self.order, 1, 16))
+        if not isinstance(self.family, str) or self.family not in ("butter", "linkwitz-riley"):
+            raise ValueError(
+                f'{kind} family must be "butter" or "linkwitz-riley", not {self.family!r}'
+            )
+        self._set("family", str(self.family))
+        if self.family == "linkwitz-riley":
+            if self.order % 2:
+                raise ValueError(f"a Linkwitz-Riley {kind} needs an even order, not {self.order}")
+            if has_alternative:
+                raise ValueError(f"a Linkwitz-Riley {kind} takes no q or octaves: give its order")
         if has_alternative and self.order != 2:
             raise ValueError(
                 f"{kind} takes q or octaves at order 2 only; order {self.order} is Butterworth"
             )
 
     def _knobs(self, sample_rate: float) -> dict[str, float]:
-        if self.q or self.octaves:
+        if self.q is not None or self.octaves is not None:
             return super()._knobs(sample_rate)
-        return {"freq": self.freq} | ({"q": _BUTTERWORTH_Q} if self.order == 2 else {})
-
-    def _family(self, sample_rate: float) -> Hashable:
-        return super()._family(sample_rate), self.order
+        if self.order == 2 and self.family == "butter":
+            return {"freq": self.freq, "q": BUTTERWORTH_Q}
+        return {"freq": self.freq}
 
     def _low_pass(self, knobs: Knobs) -> list[Analog]:
+        if self.family == "linkwitz-riley":
+            return biquad.linkwitz_riley(self.order)
         return [biquad.low_pass(knobs["q"])] if self.order == 2 else biquad.butterworth(self.order)
 
 
@@ -123,7 +74,10 @@ class LowPass(_Pass):
     """A low-pass at `freq` (Hz).
 
     Without `q` it is a Butterworth filter of `order` 1 to 16, 3 dB down at `freq`. With `q` (or
-    `octaves`) it is one resonant second-order section.
+    `octaves`) it is one resonant second-order section. Each order adds 6 dB an octave.
+
+    `family="linkwitz-riley"`, at an even order, is 6 dB down at `freq`. It sums flat with the same
+    HighPass at orders 4, 8, 12 and 16. At the other orders, their difference is flat.
     """
 
     def _prototype(self, knobs: Knobs) -> list[Analog]:
@@ -131,7 +85,7 @@ class LowPass(_Pass):
 
 
 class HighPass(_Pass):
-    """A high-pass at `freq` (Hz). `q`, `octaves` and `order` are as for `LowPass`."""
+    """A high-pass at `freq` (Hz). Its other arguments are as for `LowPass`."""
 
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         return [biquad.mirrored(section) for section in self._low_pass(knobs)]

@@ -3,32 +3,58 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .. import _checks
-from .._design import biquad, dynamics
 from .._design.biquad import Row, Section, Value
+from .._design.dynamics import StaticCurve
 from .base import Band, Knobs
-from .bode import Bode
-from .cookbook import BandPass, HighPass, HighShelf, LowPass, LowShelf, Peak
-from .flat_top import FlatTop
-from .plain import Gain
+from .numbers import Knob, Number
 
-_LIMITS = {
-    "threshold_db": (-200.0, 200.0, " dB"),
-    "range_db": (-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, " dB"),
-    "ratio": (1.0, math.inf, ""),
-    "knee_db": (0.0, _checks.MAX_GAIN_DB, " dB"),
-    "attack_ms": (0.0, 60_000.0, " ms"),
-    "release_ms": (0.0, 60_000.0, " ms"),
-}
 _SWITCHES = ("below", "link", "sidechain")
+_TIME = Knob(0.0, 60_000.0, "ms", is_automatable=False)
 
 
 @dataclass(frozen=True, repr=False)
-class Dynamic(Band):
+class _Detecting(Band):
+    """A band with a detector, which turns the gain of its `_still` band."""
+
+    _numbers: ClassVar[Mapping[str, Number]] = {"attack_ms": _TIME, "release_ms": _TIME}
+    _is_dynamic = True
+
+    def _static_curve(self, knobs: Knobs) -> StaticCurve:
+        raise NotImplementedError
+
+    def _ceiling(self, knobs: Knobs) -> Value | None:
+        """What no sample may pass, as a fraction of full scale."""
+        return None
+
+    def _change_db(self, knobs: Knobs, level: Value) -> Value:
+        return self._static_curve(knobs).change_db(level)
+
+    def _detector(self, knobs: Knobs, sample_rate: float) -> tuple[Section, Value]:
+        return self._still._detector_filter(knobs, sample_rate)
+
+    def _rows(self, sample_rate: float) -> Sequence[Row]:
+        return self._still._rows(sample_rate)
+
+    def _resting_db(self) -> float:
+        return self._still._gain()
+
+    def _gain_limits(self) -> tuple[float, float]:
+        knob = self._still._knob(str(self._still._gain_name()))
+        return knob.low, knob.high
+
+    def _moved(self, change_db: float) -> Band:
+        """The still band that this one is while its detector adds `change_db`."""
+        low, high = self._gain_limits()
+        return self._still._at_gain(min(max(self._resting_db() + change_db, low), high))
+
+
+@dataclass(frozen=True, repr=False)
+class Dynamic(_Detecting):
     """A Peak, FlatTop, shelf, Bode or Gain `band` whose gain moves with the level in its range.
 
     The band rests at its own gain, and acts on its own `channels`. There is no latency.
@@ -40,7 +66,8 @@ class Dynamic(Band):
         knee_db: The width, in dB, over which that sets in around the threshold.
         attack_ms: The time in which a growing change covers 63% of its way.
         release_ms: The same for a shrinking change.
-        below: Act when the level is below the threshold, not above it.
+        below: Act when the level is below the threshold, not above it. The attack is still the
+            growing change, so with a cut it closes and the release opens: the reverse of a gate.
         link: Give all the band's channels one gain, from the loudest.
         sidechain: Take the level from the `sidechain=` audio, not from the band's input.
     """
@@ -59,43 +86,55 @@ class Dynamic(Band):
     mapping: Any = field(default="bilinear", init=False)
     channels: Any = field(default=None, init=False)
 
+    _numbers: ClassVar[Mapping[str, Number]] = {
+        "threshold_db": Knob(-200.0, 200.0, "dB", is_automatable=False),
+        "range_db": Knob(-_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB, "dB", is_automatable=False),
+        "ratio": Number(1.0, math.inf),
+        "knee_db": Knob(0.0, _checks.MAX_GAIN_DB, "dB", is_automatable=False),
+    }
+    _become_knobs = ("band", "ratio")
+
     def _complete(self, has_alternative: bool) -> None:
         band = self.band
-        if not isinstance(band, Peak | FlatTop | LowShelf | HighShelf | Bode | Gain):
-            raise ValueError(f"Dynamic needs a Peak, FlatTop, shelf, Bode or Gain, not {band!r}")
+        if not isinstance(band, Band) or band._gain_name() is None:
+            raise ValueError(
+                f"Dynamic needs a Peak, FlatTop, shelf or other band with one gain, not {band!r}"
+            )
         self._set("channels", band.channels)
         self._set("mapping", band.mapping)
-        for name, limits in _LIMITS.items():
-            self._set(name, _checks.number(f"Dynamic {name}", getattr(self, name), *limits))
+        if not band.enabled:  # one switch serves both
+            self._set("band", band._replace({"enabled": True}))
+            self._set("enabled", False)
         for name in _SWITCHES:
-            value = getattr(self, name)
-            if not isinstance(value, bool | np.bool_):
-                raise ValueError(f"Dynamic {name} must be True or False, not {value!r}")
-            self._set(name, bool(value))
+            self._set(name, _checks.switch(f"Dynamic {name}", getattr(self, name)))
         rest, (low, high) = self._resting_db(), self._gain_limits()
         if not all(low - 1e-9 <= end <= high + 1e-9 for end in (rest, rest + self.range_db)):
-            why = ", its range and its safe boost" if isinstance(band, Bode) else ""
+            why = ", its range and its safe boost" if band._boost() else ""
             raise ValueError(
                 f"Dynamic range_db takes the gain from {rest:g} to {rest + self.range_db:g} dB, "
                 f"but this {type(band).__name__} can move only from {low:g} to {high:.6g} dB{why}"
             )
 
-    def _resting_db(self) -> float:
-        band = self.band
-        return band._gain_db() if isinstance(band, Bode) else float(band._parameters()["gain_db"])
+    @property
+    def _still(self) -> Band:
+        return self.band
 
-    def _gain_limits(self) -> tuple[float, float]:
-        if isinstance(self.band, Bode):
-            return -self.band.shaping.range_db, self.band.shaping.safe_boost_db()
-        return -_checks.MAX_GAIN_DB, _checks.MAX_GAIN_DB
+    @property
+    def _is_linked(self) -> bool:
+        return self.link
 
-    def _moved(self, change_db: float) -> Band:
-        """The still band that this one is while its detector adds `change_db`."""
-        low, high = self._gain_limits()
-        changes = {"gain_db": min(max(self._resting_db() + change_db, low), high)}
-        if isinstance(self.band, LowShelf | HighShelf):  # a slope gives way to its resting q
-            changes["q"] = self.band._knobs(math.inf)["q"]
-        return self.band._replace(changes)
+    @property
+    def _has_sidechain(self) -> bool:
+        return self.sidechain
+
+    def _across_range(self, count: int) -> list[Band]:
+        return [self._moved(float(db)) for db in np.linspace(0, self.range_db, count)]
+
+    def _knob(self, name: str) -> Knob:
+        return self.band._knob(name) if name in self.band._knob_names() else super()._knob(name)
+
+    def _automatable(self) -> list[str]:
+        return self.band._automatable()
 
     def _replace(self, changes: Mapping[str, Any]) -> Self:
         """Names that are not this band's own go to the band inside it."""
@@ -117,52 +156,25 @@ class Dynamic(Band):
     def _check_rate(self, sample_rate: float) -> None:
         self.band._check_rate(sample_rate)
 
-    def _rows(self, sample_rate: float) -> Sequence[Row]:
-        return self.band._rows(sample_rate)
-
     def _knobs(self, sample_rate: float) -> dict[str, float]:
         return self.band._knobs(sample_rate) | {
             "threshold_db": self.threshold_db,
             "range_db": self.range_db,
-            "share": 1 - 1 / self.ratio,
+            "ratio_slope": 1 - 1 / self.ratio,
             "knee_db": self.knee_db,
             "attack_ms": self.attack_ms,
             "release_ms": self.release_ms,
         }
 
     def _family(self, sample_rate: float) -> Hashable:
-        return "Dynamic", self.band._family(sample_rate), self.below, self.link, self.sidechain
+        return super()._family(sample_rate), self.band._family(sample_rate)
 
     def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
         return self.band._tied(moving, sample_rate)
 
-    def _change_db(self, knobs: Knobs, peak: Value) -> Value:
-        settings = (knobs[name] for name in ("threshold_db", "range_db", "share", "knee_db"))
-        threshold_db, range_db, share, knee_db = settings
-        return dynamics.change_db(peak, threshold_db, range_db, share, knee_db, self.below)
-
-    def _detector(self, knobs: Knobs, sample_rate: float) -> tuple[Section, Value]:
-        """The unity-gain filter on the band's own range, and the lowest frequency of that range."""
-        band = self.band
-        if isinstance(band, Gain):
-            return Section(((1.0,), (1.0,)), 1.0), 0.0
-        if isinstance(band, Bode):
-            low, high = band._prewarped_range(sample_rate)
-            lowest = math.atan(low) * sample_rate / math.pi
-            if low == 0 and high == math.inf:
-                return Section(((1.0,), (1.0,)), 1.0), 0.0
-            if low == 0 or high == math.inf:
-                low_pass = biquad.butterworth(2)[0]
-                return Section(biquad.mirrored(low_pass) if low else low_pass, low or high), lowest
-            K = math.sqrt(low * high)
-            return Section(biquad.band_pass(K / (high - low)), K), lowest
-        kinds: dict[type, type[Band]] = {LowShelf: LowPass, HighShelf: HighPass}
-        kind, freq = kinds.get(type(band), BandPass), knobs["freq"]
-        q = knobs["q"] if kind is BandPass else math.sqrt(0.5)
-        # One section is enough to listen with, and a matched one may lie past Nyquist.
-        is_bilinear = getattr(band, "mapping", "bilinear") == "bilinear"
-        arguments: dict[str, Any] = {"freq": 1, "q": 1} | (
-            {} if is_bilinear else {"mapping": "matched"}
+    def _static_curve(self, knobs: Knobs) -> StaticCurve:
+        threshold_db, range_db = knobs["threshold_db"], knobs["range_db"]
+        direction = -1.0 if self.below else 1.0
+        return StaticCurve(
+            threshold_db, range_db, knobs["ratio_slope"], knobs["knee_db"], direction
         )
-        (section,) = kind(**arguments)._sections({"freq": freq, "q": q}, sample_rate)
-        return section, 0.0 if kind is LowPass else dynamics.lower_edge(freq, q)

@@ -1,14 +1,14 @@
 """Dave Gamble's flat-top bell."""
 
-from collections.abc import Hashable
+from collections.abc import Mapping
 from dataclasses import dataclass
-
-import numpy as np
+from typing import ClassVar
 
 from .. import _checks
 from .._design import flat_top
 from .._design.biquad import Analog
-from .base import RANGES, Knobs
+from .base import Knobs
+from .numbers import GAIN_DB, Knob, Number, Q
 from .tuned import _Tuned
 
 
@@ -26,16 +26,12 @@ class FlatTop(_Tuned):
     flatness: float = 1.0
     calibrated: bool = True
 
+    _numbers: ClassVar[Mapping[str, Number]] = {
+        "flatness": Knob(0.0, 1.0, is_automatable=False, shortcut=1.0)
+    }
+
     def _complete(self, has_alternative: bool) -> None:
-        if not isinstance(self.calibrated, bool | np.bool_):
-            raise ValueError(f"FlatTop calibrated must be True or False, not {self.calibrated!r}")
-        self._set("calibrated", bool(self.calibrated))
-
-    def _knobs(self, sample_rate: float) -> dict[str, float]:
-        return {"freq": self.freq, "q": self.q, "gain_db": self.gain_db, "flatness": self.flatness}
-
-    def _family(self, sample_rate: float) -> Hashable:
-        return super()._family(sample_rate), self.calibrated
+        self._set("calibrated", _checks.switch("FlatTop calibrated", self.calibrated))
 
     def _prototype(self, knobs: Knobs) -> list[Analog]:
         design = flat_top.calibrated if self.calibrated else flat_top.published
@@ -47,5 +43,4 @@ def flat_top_k(gain_db: float, q: float) -> float:
 
     It is the root of Gamble's cubic for `gain_db` (dB) and `q`, without calibration.
     """
-    gain_db = _checks.number("gain_db", gain_db, *RANGES["gain_db"])
-    return float(flat_top.flat_k(gain_db, _checks.number("q", q, *RANGES["q"])))
+    return float(flat_top.flat_k(GAIN_DB.checked("gain_db", gain_db), Q.checked("q", q)))

@@ -4,7 +4,8 @@ import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from .base import MID_SIDE, Band
+from .base import Band
+from .channels import MidSide
 
 
 def _is_on(band: Band, path: int | str) -> bool:
@@ -24,7 +25,7 @@ def keeps_apart(bands: Iterable[Band], path: int | str) -> bool:
     A band on the left mixes mid and side, and one on the side mixes left and right, unless its
     like acts on the other of the pair before any band parts the two paths.
     """
-    pair = (0, 1) if isinstance(path, str) else MID_SIDE
+    pair = (0, 1) if isinstance(path, str) else MidSide.NAMES
     chosen = (band for band in bands if band.channels is not None)
     for is_across, members in itertools.groupby(chosen, lambda band: _is_across(band, path)):
         run = list(members) if is_across else []
@@ -39,7 +40,7 @@ def keeps_apart(bands: Iterable[Band], path: int | str) -> bool:
 
 def members(bands: Sequence[Band], path: int | str) -> list[int]:
     """The indices of the bands that make up the response of a path that is kept apart."""
-    stand_in = 0 if isinstance(path, str) else MID_SIDE[0]
+    stand_in = 0 if isinstance(path, str) else MidSide.NAMES[0]
     return [
         index
         for index, band in enumerate(bands)

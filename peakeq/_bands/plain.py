@@ -1,7 +1,7 @@
 """The bands that have no frequency: a preamp, and raw coefficients."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._design import biquad
 from .._design.biquad import Row, Section
-from .base import Band, Channels, Knobs, MappingName
+from .base import Band, Knobs
+from .channels import Channels
+from .value import MappingName
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,9 +23,6 @@ class Gain(Band):
     gain_db: float
 
     _unmappable = "it is the same at every frequency, so it is exact as it is"
-
-    def _knobs(self, sample_rate: float) -> dict[str, float]:
-        return {"gain_db": self.gain_db}
 
     def _sections(self, knobs: Knobs, sample_rate: float) -> Sequence[Section]:
         return [Section(((10 ** (knobs["gain_db"] / 20),), (1.0,)), 1.0)]
@@ -42,7 +41,12 @@ class Sections(Band):
     _unmappable = "its coefficients are digital already"
 
     def __init__(
-        self, sos: ArrayLike, *, mapping: MappingName = "bilinear", channels: Channels = None
+        self,
+        sos: "ArrayLike",
+        *,
+        mapping: MappingName = "bilinear",
+        channels: Channels = None,
+        enabled: bool = True,
     ) -> None:
         rows = _checks.real_array("Sections sos", sos)
         if rows.shape in ((0,), (6,)):
@@ -66,19 +70,17 @@ class Sections(Band):
                 )
         self._set("mapping", mapping)
         self._set("channels", channels)
+        self._set("enabled", enabled)
         self._set("_sos", tuple(map(tuple, normalised)))
         self.__post_init__()
 
     def _parameters(self) -> dict[str, Any]:
-        return {"sos": self._sos, "channels": self.channels}
+        return {"sos": self._sos, "channels": self.channels, "enabled": self.enabled}
 
     def _replace(self, changes: Mapping[str, Any]) -> Self:
         self._check_names(changes)
         band = type(self)(**{**self._parameters(), **changes})
         return band if "sos" in changes or not self._only_at else band._made_for(self._only_at)
-
-    def _family(self, sample_rate: float) -> Hashable:
-        return self._sos  # nothing says that the filters between two lists of sections are tame
 
     def _rows(self, sample_rate: float) -> Sequence[Row]:
         return self._sos

@@ -16,6 +16,8 @@ Value: TypeAlias = Any  # a float, an array of them, or a law's symbol
 Analog: TypeAlias = tuple[Sequence[Value], Sequence[Value]]  # descending powers of s
 Row: TypeAlias = Sequence[Value]  # b0, b1, b2, 1, a1, a2
 
+BUTTERWORTH_Q = 0.5 / math.sin(math.pi / 4)
+
 
 class Section(NamedTuple):
     """An analog section of order 0 to 2, and the K with which `bilinear` makes it digital."""
@@ -84,16 +86,44 @@ def butterworth(order: int) -> list[Analog]:
     return first + [low_pass(0.5 / math.sin(angle)) for angle in angles]
 
 
+def linkwitz_riley(order: int) -> list[Analog]:
+    """The Butterworth low-pass of half this order, twice. Two real poles make one section."""
+    sections: list[Analog] = []
+    for section in butterworth(order // 2):
+        sections += [low_pass(0.5)] if len(section[1]) == 2 else [section, section]
+    return sections
+
+
+def butterworth_low_shelf(gain_db: Value, order: int) -> list[Analog]:
+    """|H|² = (w²ⁿ + G) / (w²ⁿ + 1/G), with G = 10^(gain_db/20) and n the order.
+
+    Its zeros are Butterworth's poles on a circle of radius r = G^(1/2n), and its poles lie on 1/r.
+    """
+    r = 10 ** (gain_db / (40 * order))
+    return [
+        ((1.0, r), (1.0, 1 / r))
+        if len(p) == 2
+        else ((1.0, p[1] * r, r * r), (1.0, p[1] / r, r**-2))
+        for _, p in butterworth(order)
+    ]
+
+
 def mirrored(section: Analog) -> Analog:
     """s → 1/s, which turns a low shelf or pass into the high one."""
     return section[0][::-1], section[1][::-1]
 
 
-def q_from_octaves(octaves: Value, freq: Value, sample_rate: float) -> Value:
-    """1/Q = 2 sinh(ln 2 / 2 · octaves · w / sin w), with w = 2π f / fs."""
-    w = 2 * math.pi / sample_rate * freq
+def analog_q_from_octaves(octaves: Value) -> Value:
+    """1/Q = 2 sinh(ln 2 / 2 · octaves)."""
     # The cap keeps sinh finite beside Nyquist; such a section is then refused as unstable.
-    return 0.5 / np.sinh(np.minimum(math.log(2) / 2 * octaves * w / np.sin(w), 100.0))
+    q = 0.5 / np.sinh(np.minimum(math.log(2) / 2 * octaves, 100.0))
+    return q if q.ndim else float(q)
+
+
+def q_from_octaves(octaves: Value, freq: Value, sample_rate: float) -> Value:
+    """The cookbook widens the band by w / sin w, with w = 2π f / fs, to allow for the squeeze."""
+    w = 2 * math.pi / sample_rate * freq
+    return analog_q_from_octaves(octaves * w / np.sin(w))
 
 
 def steepest_slope(gain_db: float) -> float:

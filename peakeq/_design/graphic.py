@@ -10,6 +10,7 @@ D = Q²(w − 1/w)², a bell of power gain G² has |H|² = (D + G)/(D + 1/G).
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ class Layout(NamedTuple):
 
 LAYOUTS = {
     10: Layout(tuple(1000 * 2.0**k for k in range(-5, 5)), 0.98),
+    15: Layout(tuple(1000 * 2 ** (2 * k / 3) for k in range(-8, 7)), 1.3),
     31: Layout(tuple(1000 * 2 ** (k / 3) for k in range(-17, 14)), 2.65),
 }
 
@@ -75,16 +77,27 @@ def _tables(sliders: int, sample_rate: float) -> tuple[Floats, Floats, Floats, F
     return D, weights**2, targets, linear
 
 
+def bell_gains(sliders_db: Sequence[float] | Floats, sample_rate: float) -> Sequence[Value]:
+    """The gain of each bell. For (n, sliders) settings, each is an array of n."""
+    if isinstance(sliders_db, np.ndarray):
+        return list(_solve(sliders_db, sample_rate).T)
+    return _solve_one(tuple(sliders_db), sample_rate)
+
+
 @functools.lru_cache(64)
-def bell_gains(sliders_db: tuple[float, ...], sample_rate: float) -> tuple[float, ...]:
-    D, weights, targets, linear = _tables(len(sliders_db), sample_rate)
-    wanted = np.array(sliders_db[: len(linear)])
-    gains, target = linear @ wanted, targets @ wanted
+def _solve_one(sliders_db: tuple[float, ...], sample_rate: float) -> tuple[float, ...]:
+    return tuple(_solve(np.array(sliders_db), sample_rate).tolist())
+
+
+def _solve(sliders_db: Floats, sample_rate: float) -> Floats:
+    D, weights, targets, linear = _tables(sliders_db.shape[-1], sample_rate)
+    wanted = sliders_db[..., : len(linear)]
+    gains, target = wanted @ linear.T, wanted @ targets.T
     for _ in range(_STEPS):
-        G = 10 ** (gains / 20)
+        G = 10 ** (gains[..., None, :] / 20)
         top, bottom = D + G, D + 1 / G
-        misses = _DB * np.log((top / bottom).prod(axis=1)) - target
+        misses = _DB * np.log((top / bottom).prod(axis=-1)) - target
         slopes = (G / top + 1 / G / bottom) / 2
-        weighted = slopes.T * weights
-        gains = gains - np.linalg.solve(weighted @ slopes, weighted @ misses)
-    return tuple(gains.tolist())
+        weighted = slopes.swapaxes(-1, -2) * weights
+        gains = gains - np.linalg.solve(weighted @ slopes, weighted @ misses[..., None])[..., 0]
+    return gains

@@ -43,6 +43,7 @@ SOX_EFFECTS = [
 @needs_speech
 @pytest.mark.skipif(not shutil.which("sox"), reason="needs the sox program")
 @pytest.mark.parametrize(("band", "effect"), SOX_EFFECTS, ids=[e for _, e in SOX_EFFECTS])
+@pytest.mark.filterwarnings("ignore:a Peak of octaves=1.5 at 9 kHz is much wider")
 def test_band_agrees_with_sox_on_speech(band, effect, rate):
     speech, _ = soundfile.read(SPEECH)  # which SoX too takes to be at this rate
     command = ["sox", "-r", str(rate), SPEECH, "-t", "f64", "-", "vol", "0.25", *effect.split()]

@@ -179,7 +179,7 @@ def test_gain_db_is_the_gain_where_ts_is_deepest(gain, rate):
 
 
 def test_gain_changes_one_multiplier_only(rate):
-    low, high = (pq.Equalizer([pq.Bode(SHAPINGS[1], g)], rate)._stream.wanted[0] for g in (-9, 4))
-    assert low.design.network is high.design.network
-    assert low.design.law is high.design.law
-    assert low.design.law.knobs == ("gain_db",)
+    low, high = (pq.Bode(SHAPINGS[1], gain_db) for gain_db in (-9, 4))
+    assert low._junctions(rate) is high._junctions(rate)
+    assert low._family(rate) == high._family(rate)
+    assert list(low._knobs(rate)) == ["gain_db"]

@@ -5,12 +5,16 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
 
+import numpy as np
 import pytest
-from signals import gain_db
+import scipy.signal
+from signals import assert_close, click_db, tone
 
 import peakeq as pq
 from peakeq._bands import TYPES
+from peakeq._bands.numbers import Knob
 from peakeq._bands.tuned import _Tuned
 from peakeq._cli.band_syntax import help_text, parse_band
 
@@ -18,23 +22,31 @@ BELL = pq.Shaping.bell(4000, 9000)
 
 
 @pytest.fixture
-def Tilt():
+def Seesaw():
+    """A new type, by the recipe in docs/architecture.md."""
+
     @dataclass(frozen=True, repr=False)
-    class Tilt(_Tuned):
-        __module__ = "peakeq._bands.tilt"
+    class Seesaw(_Tuned):
+        __module__ = "peakeq._bands.seesaw"
         gain_db: float
         _: KW_ONLY
-        settle_ms: float = 5
+        lean: float = 1
+        order: int = 1
 
-        def _knobs(self, sample_rate):
-            return {"freq": self.freq, "gain_db": self.gain_db}
+        _numbers: ClassVar = {"lean": Knob(0.25, 4, is_logarithmic=True)}
 
         def _prototype(self, knobs):
-            A = 10 ** (knobs["gain_db"] / 40)
-            return [((A, 1.0), (1.0, A))]
+            A = 10 ** (knobs["gain_db"] / 40 / self.order)
+            return [((A, self.lean), (1.0, A * knobs["lean"]))] * self.order
 
-    yield Tilt
-    del TYPES["Tilt"]
+    yield Seesaw
+    del TYPES["Seesaw"]
+
+
+def seesaw_sos(freq, gain_db, lean, order, rate):
+    A, w = 10 ** (gain_db / 40 / order), 2 * rate * math.tan(math.pi * freq / rate)
+    zpk = [-lean * w / A] * order, [-lean * w * A] * order, A**order
+    return scipy.signal.zpk2sos(*scipy.signal.bilinear_zpk(*zpk, rate))
 
 
 def saved(tmp_path, bands):
@@ -48,15 +60,50 @@ def load(tmp_path, *entries):
     return pq.load_preset(tmp_path / "in.json")
 
 
-def test_a_new_class_is_all_that_a_new_type_needs(Tilt, tmp_path):
-    band = Tilt(1500, 6, settle_ms=20, mapping="precise", channels="side")
-    assert parse_band("tilt:1.5k,6dB,settle_ms=0.02s,mapping=precise,channels=side") == band
-    assert "tilt:FREQ,GAIN_DB also settle_ms=5" in " ".join(help_text().split())
-    assert saved(tmp_path, [band])["bands"][0]["type"] == "Tilt"
+def test_a_new_type_is_spelled_saved_and_checked(Seesaw, tmp_path):
+    band = Seesaw(1500, 6, lean=2, mapping="precise", channels="side")
+    assert parse_band("seesaw:1.5k,6dB,lean=2,mapping=precise,channels=side") == band
+    assert "seesaw:FREQ,GAIN_DB also lean=1, order=1" in " ".join(help_text().split())
+    assert saved(tmp_path, [band])["bands"][0]["type"] == "Seesaw"
     assert pq.load_preset(tmp_path / "eq.json") == [band]
-    assert gain_db(band.sos(44_100), [0, 1500], 44_100) == pytest.approx([-3, 0], abs=1e-9)
-    with pytest.raises(ValueError, match=r"Tilt gain_db must be .* to 120 dB"):
-        parse_band("tilt:1k,200")
+    with pytest.raises(ValueError, match=r"Seesaw gain_db must be .* to 120 dB"):
+        parse_band("seesaw:1k,200")
+    with pytest.raises(ValueError, match=r"Seesaw lean must be a number from 0\.25 to 4"):
+        Seesaw(1000, 3, lean=5)
+
+
+@pytest.mark.parametrize("rate", [22_050, 48_000])
+@pytest.mark.parametrize("order", [1, 3])
+def test_a_new_type_plays_glides_automates_and_exports(Seesaw, tmp_path, order, rate):
+    x = tone(220, rate // 2, rate)
+
+    def assert_ends_as(y, *settings):
+        expected = scipy.signal.sosfilt(seesaw_sos(*settings, order, rate), x)
+        assert_close(y[-500:], expected[-500:], 1e-7)
+
+    eq = pq.Equalizer([Seesaw(400, 9, order=order)], rate)
+    assert_ends_as(first := eq.process(x), 400, 9, 1)
+    eq.update(0, gain_db=-6, lean=2)
+    assert_ends_as(second := eq.process(x), 400, -6, 2)
+    assert click_db(np.concatenate([first, second]), rate) < -85
+    sweep = np.minimum(np.linspace(2, 6, len(x)), 3)
+    assert_ends_as(eq.process(x, automation={0: {"lean": sweep, "freq": 500}}), 500, -6, 3)
+    assert eq.bands == (Seesaw(500, -6, lean=3, order=order),)
+    for name in ("eq.txt", "eq.yml"):
+        pq.save_preset(tmp_path / name, eq.bands, rate)
+        assert_ends_as(pq.apply(x, pq.load_preset(tmp_path / name), rate), 500, -6, 3)
+    ducked = pq.Dynamic(eq.bands[0], -100, -4, math.inf)
+    assert_ends_as(pq.apply(x, [ducked], rate), 500, -10, 3)
+
+
+def test_a_design_cannot_give_one_bands_setting_to_its_whole_family():
+    @dataclass(frozen=True, repr=False)
+    class Careless(pq.Peak):
+        def _prototype(self, knobs):
+            return [((1.0, 2 * self.octaves, 1.0), (1.0, self.octaves, 1.0))]
+
+    with pytest.raises(TypeError, match="NoneType"):
+        pq.apply([1.0], [Careless(1000, 6, octaves=1)], 48_000)
 
 
 def test_a_list_takes_the_values_that_have_no_name():

@@ -1,5 +1,7 @@
 """The shape that a Bode band sweeps, as a value."""
 
+from __future__ import annotations
+
 import functools
 from dataclasses import dataclass
 from typing import Any, Self
