@@ -2,9 +2,6 @@
 
 from libc.math cimport NAN
 
-cdef enum:
-    WORTH_A_BLOCK = 64  # still frames, which save about what it costs to work out the matrices
-
 cdef struct Network:
     const Head* head
     const Junction* junctions
@@ -170,7 +167,7 @@ cdef Py_ssize_t run_still_bode(
         places[i] = block.delays[i] // 4 * 4 * job.channels + block.delays[i] % 4
     for s in range(strip_count):
         memset(states, 0, sizeof(states))
-        first, width = active_part(step, &strips[s])
+        first, width = active_channels(step, &strips[s])
         stored = step.state + 4 * (strips[s].channel + first)
         for c in range(width):
             for i in range(block.order):
@@ -220,13 +217,15 @@ cdef void run_bode(const Job* job, const Step* step, Strip* strips, int strip_co
         frames = min(<Py_ssize_t>CHUNK, strips.frames - first)
         net.m = multipliers(job, step, strips.start + first, frames)
         net.waves = &gathered[0] if gathering else strips.data + first * net.stride
-        for lane in range(used if gathering else 0):
-            for t in range(frames):
-                gathered[t * LANES + lane] = samples[lane][(first + t) * strides[lane]]
+        if gathering:
+            for lane in range(used):
+                for t in range(frames):
+                    gathered[t * LANES + lane] = samples[lane][(first + t) * strides[lane]]
         run_adaptors(&net, frames, step.count)
-        for lane in range(used if gathering else 0):
-            for t in range(frames):
-                samples[lane][(first + t) * strides[lane]] = gathered[t * LANES + lane]
+        if gathering:
+            for lane in range(used):
+                for t in range(frames):
+                    samples[lane][(first + t) * strides[lane]] = gathered[t * LANES + lane]
         first += frames
     for j in range(step.count):
         for i in range(4):

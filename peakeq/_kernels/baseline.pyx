@@ -1,1 +1,1 @@
-include "driver.pxi"
+include "kernels.pxi"

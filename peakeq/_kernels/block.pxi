@@ -1,7 +1,4 @@
-# Any still filter as one matrix step for each BLOCK frames, with time across the lanes.
-
-cdef extern from "simd.h" nogil:
-    vec mul_add_in_place(vec a, vec b, vec c)
+# A still Bode band as one matrix step for each BLOCK frames, with time across the lanes.
 
 cdef struct BlockStep:
     # With x the BLOCK inputs and s the state:  y = T x + R s;  s' = K (x, s)

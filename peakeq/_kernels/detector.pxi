@@ -1,26 +1,60 @@
-# A dynamic band's detector: its filter, the peak of what that lets through, and the timing.
+# A dynamic band's detector: from what one channel hears to its level, at each frame of a chunk.
+
+from libc.math cimport ceil
 
 cdef enum:
-    PHASES = 3  # places between two samples
+    PAIRS = TAPS // 2  # of samples that lie equally far to either side of a point
+    STEADY_CHUNK = 4 * CHUNK  # frames at a time while no law is replayed, which saves a tenth
 
 cdef double LOUDEST = 1e30  # of full scale: the detector must not overflow
-cdef double BETWEEN[PHASES][TAPS]
+cdef double RESIDUE = 1e-6  # of a constant input: far above what rounding leaves of it in a filter
+cdef double MIDWAY[PAIRS]  # the taps for the point midway between two samples, outermost first
+cdef double EVEN[PAIRS]  # for the points a quarter of a frame to either side: what they share,
+cdef double ODD[PAIRS]  # and what one adds and the other subtracts
 
 
-cdef void tabulate_between() noexcept:
+cdef double lagrange(int tap, double place) noexcept:
+    cdef double weight = 1
+    cdef int other
+    for other in range(TAPS):
+        if other != tap:
+            weight *= (place - other) / (tap - other)
+    return weight
+
+
+cdef void tabulate_taps() noexcept:
     """Lagrange interpolation, which never raises a steady tone."""
-    cdef double place
-    cdef int phase, i, j
-    for phase in range(PHASES):
-        place = TAPS // 2 - 1 + (phase + 1.0) / (PHASES + 1)
-        for i in range(TAPS):
-            BETWEEN[phase][i] = 1
-            for j in range(TAPS):
-                if j != i:
-                    BETWEEN[phase][i] *= (place - j) / (i - j)
+    cdef double early, late, middle = (TAPS - 1) / 2.0
+    cdef int i
+    for i in range(PAIRS):
+        early, late = lagrange(i, middle - 0.25), lagrange(i, middle + 0.25)
+        MIDWAY[i], EVEN[i], ODD[i] = lagrange(i, middle), (early + late) / 2, (early - late) / 2
 
 
-tabulate_between()
+tabulate_taps()
+
+
+cdef struct Setting:
+    # One of the law's results along a chunk. Frame t's is values[t & mask].
+    const double* values
+    Py_ssize_t mask  # 0 if it does not vary
+    double resting[LANES]
+
+
+cdef inline void read_setting(Setting* setting, const Replay* replay, int operation) noexcept nogil:
+    if varies(replay, operation):
+        setting.values, setting.mask = slot_of(replay, operation), -1
+    else:
+        store(setting.resting, splat(replay.step.resting[operation]), LANES)
+        setting.values, setting.mask = setting.resting, 0
+
+
+cdef inline const double* at(const Setting* setting, Py_ssize_t frame) noexcept nogil:
+    return setting.values + (frame & setting.mask)
+
+
+cdef inline vec clamped(vec x, vec bound) noexcept nogil:
+    return greatest(least(x, bound), -bound)
 
 
 cdef inline double full_scale(const Signal* signal) noexcept nogil:
@@ -42,135 +76,197 @@ cdef inline double sample_at(
     return (<const int32_t*>signal.data)[i]
 
 
-cdef void listen(
-    Job* job, const Step* step, const Strip* strip, Py_ssize_t start, int frames, double* heard
-) noexcept nogil:
-    """Copy the band's input or its side chain, laid out as the strip is, with full scale at 1."""
-    cdef const Signal* signal = &job.sidechain if step.has_sidechain else &job.source
-    cdef const double* samples = strip.data + start * strip.width
-    cdef double sample, scale = 1 / full_scale(signal)
-    cdef vec x
-    cdef Py_ssize_t frame, channel
-    cdef int t, c, size = frames * strip.width
-    if step.has_sidechain:
-        samples = heard
-        for t in range(frames):
-            for c in range(strip.width):
-                frame, channel = strip.start + start + t, strip.channel + c
-                sample = sample_at(signal, frame, channel) if signal.data else 0
-                if step.is_mid_side and signal.data and signal.channel_stride:
-                    sample = sample_at(signal, frame, 1 - channel) / 2 + (0.5 - channel) * sample
-                heard[t * strip.width + c] = sample
-        store(heard + size, splat(0), LANES)
-    for t in range((size + LANES - 1) // LANES):
-        x = load(samples + t * LANES) * splat(scale)
-        x = if_less(magnitude(x), splat(INFINITY), x, splat(0))
-        store(heard + t * LANES, greatest(least(x, splat(LOUDEST)), splat(-LOUDEST)), LANES)
-    store(heard + size, splat(0), LANES)
+cdef inline const Signal* heard_signal(const Job* job, const Step* step) noexcept nogil:
+    return &job.sidechain if step.has_sidechain else &job.source
 
 
-cdef void hold_peaks(
-    Detector* detector, const Replay* replay, const double* filtered, int stride, int frames,
-    double* loudest,
-) noexcept nogil:
-    """Raise `loudest` to one channel's level. `timing` in dynamics.py explains the spans."""
-    cdef const double* shortest = results(replay, replay.step.law.detector.shortest)
-    cdef const double* longest = results(replay, replay.step.law.detector.longest)
-    cdef double y[TAPS + CHUNK + LANES]
-    cdef double peaks[CHUNK]
-    cdef double peak = detector.peak, last_peak = detector.last_peak, age = detector.age
-    cdef vec highest, between
-    cdef int t, v, phase, i
-    memcpy(y, detector.recent, sizeof(detector.recent))
-    for t in range(frames):
-        y[TAPS - 1 + t] = filtered[t * stride]
-    store(y + TAPS - 1 + frames, splat(0), LANES)
-    memcpy(detector.recent, y + frames, sizeof(detector.recent))
-    for v in range(replay.vectors):  # a high tone can miss its peak by 3 dB at every sample
-        t = v * LANES
-        highest = magnitude(load(y + TAPS - 1 + t))
-        for phase in range(PHASES):
-            between = splat(0)
-            for i in range(TAPS):
-                between = mul_add(splat(BETWEEN[phase][i]), load(y + t + i), between)
-            highest = greatest(highest, magnitude(between))
-        store(peaks + t, highest, LANES)
-    for t in range(frames):
-        if age >= shortest[t] and (age >= longest[t] or y[TAPS - 2 + t] * y[TAPS - 1 + t] <= 0):
-            last_peak, peak, age = peak, 0, 0
-        peak, age = max(peak, peaks[t]), age + 1
-        loudest[t] = max(loudest[t], max(peak, last_peak))
-    detector.peak, detector.last_peak, detector.age = peak, last_peak, age
-
-
-cdef double approach(
-    Replay* replay, const double* peaks, int frames, double change, double* changes
-) noexcept nogil:
-    """Follow the static curve's answer to each peak, at the pace of the attack or the release."""
-    cdef const DetectorLaw* law = &replay.step.law.detector
-    cdef double way
-    cdef int t
-    drive(slot_of(replay, law.peak), peaks, 1, frames)
-    replay.moving |= part(law.peak)
-    evaluate(replay, part(CURVE_PART))
-    cdef const double* wanted = results(replay, law.wanted_db)
-    cdef double range_db = replay.step.resting[law.range_db]  # a change of pace in mid-glide clicks
-    cdef const double* grow = results(replay, law.grow)
-    cdef const double* shrink = results(replay, law.shrink)
-    for t in range(frames):
-        way = wanted[t] - change
-        change += way * (grow[t] if way * range_db > 0 else shrink[t])
-        changes[t] = change
-    return change
-
-
-cdef bint detect(
-    Job* job, const Step* step, const Strip* strips, int strip_count, double* changes
-) noexcept nogil:
-    """Fill in one change of gain for each frame, from the loudest of the step's channels here.
-
-    Returns whether it has any.
-    """
-    cdef double heard[2 * CHUNK + LANES]
-    cdef double loudest[CHUNK]
-    cdef double stored[4]
-    cdef double change
-    cdef Detector* detectors = NULL
-    cdef Replay replay
-    cdef Run run
-    cdef const Strip* strip
-    cdef Py_ssize_t start = 0
-    cdef int frames, s, c, width, i
-    while start < strips.frames:
-        frames = min(<Py_ssize_t>CHUNK, strips.frames - start)
-        replay_frames(
-            &replay, job, step, strips.start + start, frames, part(DETECTOR_PART) | part(CURVE_PART)
-        )
-        prepare(&run, &replay, &step.law.detector.filter, time_before(job, strips.start + start))
-        memset(loudest, 0, frames * sizeof(double))
-        for s in range(strip_count):
-            strip = &strips[s]
-            c, width = active_part(step, strip)
-            if not width:
-                continue
-            detectors = step.detectors + strip.channel + c
-            listen(job, step, strip, start, frames, heard)
-            for i in range(2 * width):
-                stored[i] = detectors[i // 2].state[i % 2]
-            run_section(
-                &run, heard + c, strip.width, width, 0, frames, stored, &detectors.past.held
+cdef void read_sidechain(const Job* job, bint is_mid_side, Strip* heard) noexcept nogil:
+    """A side chain of one channel is heard as it is. Of two, a mid or side band hears its own."""
+    cdef Signal signal = job.sidechain
+    cdef double mid, side
+    cdef Py_ssize_t t, channel = heard.channel
+    if not signal.data:
+        memset(heard.data, 0, heard.frames * sizeof(double))
+    elif is_mid_side and job.sidechain_channels == 2:
+        for t in range(heard.frames):
+            mid, side = mid_side(
+                sample_at(&signal, heard.start + t, 0), sample_at(&signal, heard.start + t, 1), True
             )
-            for i in range(2 * width):
-                detectors[i // 2].state[i % 2] = stored[i]
-            for i in range(width):
-                detectors[i].past.held = detectors.past.held
-                hold_peaks(&detectors[i], &replay, heard + c + i, strip.width, frames, loudest)
-        if not detectors:
-            return False
-        change = approach(&replay, loudest, frames, detectors.change_db, changes + start)
-        for s in range(strip_count):
-            c, width = active_part(step, &strips[s])
-            for i in range(width):
-                step.detectors[strips[s].channel + c + i].change_db = change
-        start += frames
-    return True
+            heard.data[t] = side if channel else mid
+    else:
+        for t in range(heard.frames):
+            heard.data[t] = sample_at(&signal, heard.start + t, channel)
+
+
+cdef void listen(const Job* job, const Step* step, const Strip* strip, Strip* heard) noexcept nogil:
+    """Fill `heard` from the band's input or its side chain, finite and with full scale at 1."""
+    cdef const double* samples = strip.data + (heard.start - strip.start) * strip.width
+    cdef double* out = heard.data
+    cdef vec x, scale = splat(1 / full_scale(heard_signal(job, step)))
+    cdef vec loudest = splat(LOUDEST)
+    cdef Py_ssize_t v, width = strip.width, is_right = heard.channel - strip.channel
+    if step.has_sidechain:
+        read_sidechain(job, step.is_mid_side, heard)
+        samples, width = out, 1
+    for v in range((heard.frames + LANES - 1) // LANES):
+        if width == 1:
+            x = load(samples + v * LANES)
+        elif is_right:
+            x = odds(load(samples + 2 * v * LANES), load(samples + (2 * v + 1) * LANES))
+        else:
+            x = evens(load(samples + 2 * v * LANES), load(samples + (2 * v + 1) * LANES))
+        x = if_less(magnitude(x), splat(INFINITY), x * scale, splat(0))
+        store(out + v * LANES, clamped(x, loudest), LANES)
+
+
+cdef inline bint filter_is_at_rest(const Step* step, const Detector* detector) noexcept nogil:
+    cdef const SectionLaw* section = &step.law.detector.filter
+    return step.detector_filter != NULL and is_at_rest(&detector.past, step, section)
+
+
+cdef Py_ssize_t chunk_frames(
+    const Job* job, const Step* step, const Strip* strips, int strip_count
+) noexcept nogil:
+    """How many frames the detectors of these strips can take at a time."""
+    cdef Py_ssize_t s, c
+    for s in range(strip_count):
+        for c in range(strips[s].channel, strips[s].channel + strips[s].width):
+            if step.active[c] and not filter_is_at_rest(step, &step.detectors[c]):
+                return CHUNK
+    return <Py_ssize_t>CHUNK if is_moving(job, step, strips) else <Py_ssize_t>STEADY_CHUNK
+
+
+cdef void filter_heard(Detector* detector, const Replay* replay, Strip* heard) noexcept nogil:
+    """Keep only the band's own range. The filter is a still one unless its knobs move."""
+    cdef const Step* step = replay.step
+    cdef const SectionLaw* section = &step.law.detector.filter
+    cdef bint is_still = filter_is_at_rest(step, detector)
+    cdef StillQueue queue
+    cdef FrameValues values
+    cdef int i
+    if section.order == 0:
+        return
+    for i in range(VALUES):
+        is_still &= not varies(replay, section.values[i])
+    if is_still:
+        queue.count[0], queue.count[1] = 1, 0
+        queue.biquads[0][0], queue.states[0][0] = step.detector_filter, detector.state
+        run_still(replay.job, &queue, heard)
+    else:
+        read_values(&values, replay, section, time_before(replay.job, heard.start))
+        filter_section(&values, heard.data, 1, 1, 0, heard.frames, detector.state, &detector.past)
+
+
+cdef inline vec peak_between(const vec* y) noexcept nogil:
+    """The most that the wave reaches at three points between the middle two of TAPS samples.
+
+    A high tone can miss its peak by 3 dB at every sample. The outer points are even + odd and
+    even - odd, of which the larger in size is |even| + |odd|.
+    """
+    cdef vec total = y[0] + y[TAPS - 1], odd = splat(ODD[0]) * (y[0] - y[TAPS - 1])
+    cdef vec midway = splat(MIDWAY[0]) * total, even = splat(EVEN[0]) * total
+    cdef int i
+    for i in range(1, PAIRS):
+        total = y[i] + y[TAPS - 1 - i]
+        midway = mul_add(splat(MIDWAY[i]), total, midway)
+        even = mul_add(splat(EVEN[i]), total, even)
+        odd = mul_add(splat(ODD[i]), y[i] - y[TAPS - 1 - i], odd)
+    return greatest(magnitude(midway), magnitude(even) + magnitude(odd))
+
+
+cdef void find_peaks(const Replay* replay, const double* y, double* peaks) noexcept nogil:
+    """A limiter takes the samples alone, so that it leaves alone all that is below its ceiling."""
+    cdef bint is_limiter = replay.step.law.detector.ceiling >= 0
+    cdef vec taps[TAPS]  # most of these loads straddle two cache lines, so none is made twice
+    cdef vec peak
+    cdef Py_ssize_t v, i
+    for i in range(LANES, TAPS):
+        taps[i] = load(y - LANES + i - (TAPS - 1))
+    for v in range(replay.vectors):
+        for i in range(TAPS):
+            taps[i] = taps[i + LANES] if i + LANES < TAPS else load(y + v * LANES + i - (TAPS - 1))
+        peak = magnitude(taps[TAPS - 1])
+        store(peaks + v * LANES, peak if is_limiter else greatest(peak, peak_between(taps)), LANES)
+
+
+cdef inline bint crosses_zero(
+    const Replay* replay, const Strip* heard, Py_ssize_t t
+) noexcept nogil:
+    """Whether the wave does so up to frame t, or is only the residue of a constant.
+
+    An idle telephone line sends a constant. A high-pass leaves rounding errors of that, and their
+    signs depend on the split into blocks.
+    """
+    cdef const Signal* signal = heard_signal(replay.job, replay.step)
+    cdef double given, product = heard.data[t - 1] * heard.data[t]
+    if product <= 0 or product > RESIDUE * RESIDUE:
+        return product <= 0
+    given = sample_at(signal, heard.start + t, heard.channel) if signal.data else 0
+    given *= RESIDUE / full_scale(signal)
+    return product <= given * given
+
+
+cdef inline void hold_peaks(
+    const Replay* replay, const Strip* heard, double* peaks, Py_ssize_t first, Py_ssize_t stop,
+    Py_ssize_t shortest, Py_ssize_t longest,
+) noexcept nogil:
+    """Raise each peak to that of two windows, which `timing` in dynamics.py explains."""
+    cdef Detector* detector = &replay.step.detectors[heard.channel]
+    cdef double peak = detector.peak, last_peak = detector.last_peak, level = max(peak, last_peak)
+    cdef Py_ssize_t t = first, opened = first - <Py_ssize_t>detector.age  # the present window
+    cdef Py_ssize_t next_look  # the next frame at which that can end
+    while t < stop:
+        if t >= opened + longest or (t >= opened + shortest and crosses_zero(replay, heard, t)):
+            last_peak, level, peak, opened = peak, peak, 0, t
+        next_look = min(max(opened + shortest, t + 1), stop)
+        while t < next_look:
+            peak, level = max(peak, peaks[t]), max(level, peaks[t])
+            peaks[t] = level
+            t += 1
+    detector.peak, detector.last_peak, detector.age = peak, last_peak, stop - opened
+
+
+cdef void find_levels(
+    const Replay* replay, const Strip* strip, Strip* heard, double* levels
+) noexcept nogil:
+    """`heard` names the frames and the channel of the strip, and has room for TAPS more before."""
+    cdef Detector* detector = &replay.step.detectors[heard.channel]
+    cdef double* y = heard.data
+    cdef Setting shortest, longest
+    cdef Py_ssize_t t = 0, steady_frames
+    memcpy(y - (TAPS - 1), detector.recent, sizeof(detector.recent))
+    listen(replay.job, replay.step, strip, heard)
+    filter_heard(detector, replay, heard)
+    find_peaks(replay, y, levels)
+    read_setting(&shortest, replay, replay.step.law.detector.shortest)
+    read_setting(&longest, replay, replay.step.law.detector.longest)
+    steady_frames = 1 if shortest.mask or longest.mask else heard.frames
+    while t < heard.frames:
+        hold_peaks(
+            replay, heard, levels, t, t + steady_frames,
+            <Py_ssize_t>ceil(at(&shortest, t)[0]), <Py_ssize_t>ceil(at(&longest, t)[0]),
+        )
+        t += steady_frames
+    memcpy(detector.recent, y + heard.frames - (TAPS - 1), sizeof(detector.recent))
+
+
+cdef void find_loudest_levels(
+    const Replay* replay, const Strip* strips, int strip_count, Strip* heard, double* loudest
+) noexcept nogil:
+    """The highest level of the step's channels in these strips, to the end of a vector."""
+    cdef double levels[STEADY_CHUNK]
+    cdef bint is_first = True
+    cdef Py_ssize_t s, c, v, t
+    for s in range(strip_count):
+        for c in range(strips[s].width):
+            heard.channel = strips[s].channel + c
+            if not replay.step.active[heard.channel]:
+                continue
+            find_levels(replay, &strips[s], heard, loudest if is_first else &levels[0])
+            if not is_first:
+                for v in range(replay.vectors):
+                    t = v * LANES
+                    store(loudest + t, greatest(load(loudest + t), load(levels + t)), LANES)
+            is_first = False
+    for t in range(heard.frames, replay.vectors * LANES):
+        loudest[t] = loudest[t - 1]

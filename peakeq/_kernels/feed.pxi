@@ -4,24 +4,15 @@
 # and the last writes them LEAD frames after it has finished with them. Neither then waits for
 # the other, as it would at a shorter distance.
 
-cdef extern from "simd_samples.h" nogil:
-    vec evens(vec a, vec b)
-    vec odds(vec a, vec b)
-    vec mirrored(vec v)
-    vec load_floats(const float* source)
-    void store_floats(float* sink, vec v)
-    vec load_spaced(const char* source, Py_ssize_t pace)
-    void store_spaced(char* sink, Py_ssize_t pace, vec v)
-    void zip_floats(const float* left, const float* right, vec* pair)
-    void unzip_floats(float* left, float* right, const vec* pair)
-
-cdef extern from "simd.h" nogil:
-    bint all_finite(vec v)
-    bint rarely(bint condition)
-    Py_ssize_t opaque(Py_ssize_t n)
-
 cdef enum:
-    LEAD = 32
+    LEAD = 32  # frames
+    WORTH_FEEDING = 256  # frames; a shorter strip is converted as soon by passes of its own
+    # A still strip takes up the spare buffer too. The odd 64 keep the starts of its
+    # segments out of one set of the cache, which saves a single band 14%.
+    STRIP_SAMPLES = 4 * TILE + 64
+
+ASSUME(STRIP_SAMPLES + (LAG + 1) * LANES <= 2 * PITCH)  # the kernels read so far past the end
+ASSUME(STRIP_SAMPLES % (2 * BLOCK) == 0)  # only a job's last strip ends within a block
 
 
 cdef inline Layout layout_of(const Signal* signal, int width) noexcept nogil:
@@ -49,7 +40,6 @@ cdef inline void copy_block(
     cdef char* frame
     cdef vec a, b
     cdef int i, vectors = BLOCK // LANES
-    t = opaque(t)
     if port.layout == FLOAT_FRAMES:
         floats[0] = <float*>port.channels[0] + t * width
         prefetch(<uintptr_t>floats[0] + TILE * width * sizeof(float))
@@ -116,28 +106,45 @@ cdef inline void look_ahead(const Port* port, Py_ssize_t t, int width) noexcept 
         prefetch(<uintptr_t>port.channels[c] + opaque(t) * port.pace)
 
 
+cdef inline void read_block(Strip* strip, Py_ssize_t t, int width) noexcept nogil:
+    """Fill BLOCK frames of the strip from frame t on, with silence for NaN and infinity."""
+    cdef vec block[2 * BLOCK]
+    cdef vec total
+    cdef int i
+    t = opaque(t)
+    copy_block(&strip.source, t, block, width, False)
+    total = block[0]
+    for i in range(BLOCK // LANES * width):
+        store(strip.data + t * width + i * LANES, block[i], LANES)
+        if i:
+            total = total + block[i]
+    if rarely(not all_finite(total)):
+        strip.nonfinite += silence(strip.data + t * width, BLOCK * width)
+
+
+cdef void read_rest(Strip* strip, Py_ssize_t t) noexcept nogil:
+    """Fill a strip of one channel from frame t on, all at once."""
+    while t + BLOCK <= strip.frames:
+        read_block(strip, t, 1)
+        t += BLOCK
+    strip.source.layout = OUT_OF_REACH
+
+
 cdef inline void feed(Strip* strip, Py_ssize_t t, Py_ssize_t done, int width) noexcept nogil:
     """A kernel calls this for each block. It is about to take frame t, and has finished `done`."""
     cdef vec block[2 * BLOCK]
-    cdef vec total
     cdef int i, vectors = BLOCK // LANES * width
     if not strip.source.layout:
         look_ahead(&strip.source, t + strip.frames, width)
     elif t + LEAD + BLOCK <= strip.frames:
-        copy_block(&strip.source, t + LEAD, block, width, False)
-        total = block[0]
-        for i in range(vectors):
-            store(strip.data + (t + LEAD) * width + i * LANES, block[i], LANES)
-            if i:
-                total = total + block[i]
-        if rarely(not all_finite(total)):
-            strip.nonfinite += silence(strip.data + (t + LEAD) * width, BLOCK * width)
+        read_block(strip, t + LEAD, width)
     if not strip.sink.layout:
         look_ahead(&strip.sink, t, width)
     elif done >= LEAD:
+        t = opaque(done - LEAD)
         for i in range(vectors):
-            block[i] = load(strip.data + (done - LEAD) * width + i * LANES)
-        copy_block(&strip.sink, done - LEAD, block, width, True)
+            block[i] = load(strip.data + t * width + i * LANES)
+        copy_block(&strip.sink, t, block, width, True)
 
 
 cdef inline void stop_feeding(Strip* strip, Py_ssize_t done) noexcept nogil:

@@ -1,8 +1,6 @@
 # Gliding biquads, as a wavefront with one section in each lane.
 
 cdef enum:
-    SHORTEST_GLIDE = 64  # frames; anything quicker is followed frame by frame
-    EARLY = 4  # steps by which a division is started, so that the filter does not wait for it
     TRAIL = 2  # frames by which each lane follows the one before it
 
 cdef struct GlideQueue:
@@ -15,13 +13,26 @@ cdef struct Wave:
     vec state[2][2]  # for each channel
     vec recent[2][TRAIL]
     vec active[2]  # negative where a section leaves that channel alone
-    vec held
-    vec firm  # infinite where a section's integrators are not scaled, and else 0
+    vec coupling  # at the last step
     bint is_masked, are_bells
 
 
+cdef inline void divide_steps(
+    Wave* wave, const vec[CURVES][STEPS] values, int steps, vec* kept, vec* kept_over_n
+) noexcept nogil:
+    """One division gives both. It has its own pass, so that the filter does not wait for it."""
+    cdef vec g, k, n, coupling, before = wave.coupling
+    cdef int t
+    for t in range(steps):
+        g, k = values[CUTOFF][t], values[DAMPING][t]
+        n, coupling = mul_add(g, g + k, splat(1)), k * values[COUPLING_OVER_K][t]
+        kept_over_n[t] = least(before, coupling) / (n * coupling)
+        kept[t], before = kept_over_n[t] * n, coupling
+    wave.coupling = before
+
+
 cdef inline void glide_steps(
-    Wave* wave, const vec[CURVES][ROOM] values, double* data, Py_ssize_t first, int steps,
+    Wave* wave, const vec[CURVES][STEPS] values, double* data, Py_ssize_t first, int steps,
     int width, bint is_plain,
 ) noexcept nogil:
     """Each frame enters the last lane and slides down. The channels share each tuning.
@@ -30,26 +41,19 @@ cdef inline void glide_steps(
     """
     cdef vec state[2][2]
     cdef vec recent[2][TRAIL]
+    cdef vec kept[STEPS]
+    cdef vec kept_over_n[STEPS]
     cdef Tuning c
-    cdef vec n[STEPS]
-    cdef vec shares[STEPS]
-    cdef vec x, y, k, firm = wave.firm, held = wave.held
+    cdef vec x, y
     cdef Py_ssize_t leaving = first - TRAIL * (LANES - 1)
-    cdef int ahead, t, i, j
+    cdef int t, i, j
+    divide_steps(wave, values, steps, kept, kept_over_n)
     for i in range(width):
         for j in range(2):
             state[i][j], recent[i][j] = wave.state[i][j], wave.recent[i][j]
-    for ahead in range(steps + EARLY):
-        if ahead < steps:
-            c.g, k = values[G][ahead], values[K][ahead]
-            n[ahead] = mul_add(c.g, c.g + k, splat(1))
-            shares[ahead], held = least(k, held + firm) / (n[ahead] * k), k
-        t = ahead - EARLY
-        if t < 0:
-            continue
-        c.g, c.direct = values[G][t], values[DIRECT][t]
-        c.band, c.low = values[BAND][t], values[LOW][t]
-        tune(&c, shares[t], shares[t] * n[t], values[UNDAMPED][t])
+    for t in range(steps):
+        tune(&c, values[CUTOFF][t], kept[t], kept_over_n[t], values[UNDAMPED][t])
+        c.direct, c.band, c.low = values[DIRECT][t], values[BAND][t], values[LOW][t]
         for i in range(width):
             x = slide(recent[i][0], load(data + (first + t) * width + i), 1)
             y = integrate(&c, state[i], x, is_plain)
@@ -58,7 +62,6 @@ cdef inline void glide_steps(
             if leaving + t >= 0:
                 store(data + (leaving + t) * width + i, y, 1)
             recent[i][0], recent[i][1] = recent[i][1], y
-    wave.held = held
     for i in range(width):
         for j in range(2):
             wave.state[i][j], wave.recent[i][j] = state[i][j], recent[i][j]
@@ -70,15 +73,15 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
         return
     cdef Curves curves
     cdef Wave wave
-    cdef vec values[CURVES][ROOM]
+    cdef vec values[CURVES][STEPS]
     cdef Py_ssize_t due[LANES]  # the step at which each lane needs its next piece
     cdef Py_ssize_t frame, t = 0, soonest = 0, total = strip.frames + TRAIL * (LANES - 1)
-    cdef double last, k, before = time_before(job, strip.start)
+    cdef vec coupling
+    cdef double last, before = time_before(job, strip.start)
     cdef int lane, done, stop, steps
     enter_lanes(job, queue, strip, &wave)
-    memset(&curves, 0, sizeof(Curves))
+    start_idle(&curves, wave.coupling)
     for lane in range(LANES):
-        idle(&curves, lane, lanes_of(&wave.held)[lane])
         due[lane] = TRAIL * (LANES - 1 - lane) if lane >= LANES - queue.count else total
     while t < total:
         done, steps = 0, min(<Py_ssize_t>STEPS, total - t)
@@ -88,8 +91,10 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
                 for lane in range(LANES):
                     frame = t + done - TRAIL * (LANES - 1 - lane)
                     if due[lane] == t + done and frame == strip.frames:
-                        k = lanes_of(&values[K][done - 1] if done else &wave.held)[lane]
-                        idle(&curves, lane, k)
+                        coupling = wave.coupling
+                        if done:
+                            coupling = values[DAMPING][done - 1] * values[COUPLING_OVER_K][done - 1]
+                        idle(&curves, lane, lanes_of(&coupling)[lane])
                         due[lane] = total
                     elif due[lane] == t + done:
                         last = renew(
@@ -99,7 +104,7 @@ cdef void flush_gliding(const Job* job, GlideQueue* queue, Strip* strip) noexcep
                         due[lane] += <Py_ssize_t>min(last - before, <double>strip.frames) - frame
                     soonest = min(soonest, due[lane])
             stop = min(<Py_ssize_t>steps, soonest - t)
-            follow(&curves, values, done, stop)
+            evaluate_curves(&curves, values, done, stop)
             done = stop
         if strip.width == 1:
             glide_steps(&wave, values, strip.data, t, steps, 1, False)
@@ -120,16 +125,17 @@ cdef void enter_lanes(
     cdef Py_ssize_t at
     cdef int lane, c, i
     memset(wave, 0, sizeof(Wave))
-    wave.held, wave.are_bells = splat(1), True
+    wave.coupling, wave.are_bells = splat(1), True
     for lane in range(LANES - queue.count, LANES):
         step = queue.steps[lane]
         law = &step.law.sections[queue.sections[lane]]
-        lanes_of(&wave.firm)[lane] = 0 if law.is_held and is_moving(job, step, strip) else INFINITY
+        lanes_of(&wave.coupling)[lane] = step.resting[law.values[<int>COUPLING]]
         wave.are_bells &= law.is_bell
         for c in range(strip.width):
             at = queue.sections[lane] * job.channels + strip.channel + c
             if step.active[strip.channel + c]:
-                lanes_of(&wave.held)[lane] = step.past[at].held or 1
+                if is_moving(job, step, strip):  # the still kernels keep no past
+                    lanes_of(&wave.coupling)[lane] = step.past[at].filled_at
                 for i in range(2):
                     lanes_of(&wave.state[c][i])[lane] = step.state[2 * at + i]
             else:
@@ -148,7 +154,7 @@ cdef void leave_lanes(
         for c in range(strip.width):
             at = queue.sections[lane] * job.channels + strip.channel + c
             if step.active[strip.channel + c]:
-                step.past[at].held = lanes_of(&wave.held)[lane]
+                step.past[at].filled_at = lanes_of(&wave.coupling)[lane]
                 for i in range(2):
                     step.state[2 * at + i] = lanes_of(&wave.state[c][i])[lane]
 

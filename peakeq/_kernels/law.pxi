@@ -9,15 +9,7 @@ cdef struct Replay:
     int vectors  # in each slot
 
 
-cdef inline double time_before(const Job* job, Py_ssize_t frame) noexcept nogil:
-    return job.clock + (frame - job.start)
-
-
-cdef inline bint is_moving(const Job* job, const Step* step, const Strip* strip) noexcept nogil:
-    return step.driven or step.span.end > time_before(job, strip.start)
-
-
-cdef inline uint64_t part(int number) noexcept nogil:
+cdef inline uint64_t bit(int number) noexcept nogil:
     return <uint64_t>1 << number
 
 
@@ -64,7 +56,7 @@ cdef inline vec operate(Code code, vec a, vec b, vec c) noexcept nogil:
     if code == LOG:
         return logarithm(a)
     if code == TAN:
-        return sine(a, 0) / sine(a, 0.5)
+        return tangent(a)
     return sine(a, 0.5 if code == COS else 0)
 
 
@@ -134,13 +126,13 @@ cdef void evaluate(const Replay* replay, uint64_t parts) noexcept nogil:
             operate_all(op.code, out, x, n)
 
 
-cdef inline vec eased(const Knob* knob, vec time, double after, bint as_speed) noexcept nogil:
-    """How far the knob is from its target at times from `after` on, or how fast that shrinks."""
+cdef inline vec eased(const Ease* eases, vec time, double after, bint as_speed) noexcept nogil:
+    """How far a knob is from its target at times from `after` on, or how fast that shrinks."""
     cdef vec r, total = splat(0)
     cdef const Ease* e
     cdef int i
     for i in range(EASES):
-        e = &knob.eases[i]
+        e = &eases[i]
         if e.end > after:
             r = greatest((splat(e.end) - time) * splat(e.rate), splat(0))
             if as_speed:
@@ -151,7 +143,7 @@ cdef inline vec eased(const Knob* knob, vec time, double after, bint as_speed) n
                 total = total + r * r * r * (
                     splat(e.c[0]) + r * (splat(e.c[1]) + r * splat(e.c[2]))
                 )
-    return total if as_speed else greatest(least(total, splat(knob.high)), splat(knob.low))
+    return total
 
 
 cdef void ease_knobs(
@@ -167,10 +159,11 @@ cdef void ease_knobs(
         knob = &step.knobs[i]
         if knob.end <= after or not step.law.operations[i].parts & parts:
             continue
-        replay.moving |= part(i)
+        replay.moving |= bit(i)
         out, target = slot_of(replay, i), splat(step.resting[i])
         for v in range(replay.vectors):
-            offset = eased(knob, load(times + v * LANES), after, False)
+            offset = eased(knob.eases, load(times + v * LANES), after, False)
+            offset = greatest(least(offset, splat(knob.high)), splat(knob.low))
             if step.law.knobs[i].is_logarithmic:
                 store(out + v * LANES, target * exponential(offset), LANES)
             else:
@@ -195,12 +188,18 @@ cdef void replay_frames(
     cdef const Source* source
     cdef int i
     replay[0] = Replay(job, step, step.driven, (frames + LANES - 1) // LANES)
+    if step.follows_polynomials:
+        source = &step.sources[step.law.detector.change_db]
+        evaluate_polynomials(
+            step.polynomials, source.values + (first - source.first), job.workspace, replay.vectors
+        )
+        return
     if step.span.end > before:
         for i in range(replay.vectors):
             store(times + i * LANES, splat(before + 1 + i * LANES) + load(LANE_NUMBERS), LANES)
         ease_knobs(replay, times, before, parts)
     for i in range(step.law.knob_count):
-        if step.driven & part(i) and step.law.operations[i].parts & parts:
+        if step.driven & bit(i) and step.law.operations[i].parts & parts:
             source = &step.sources[i]
             drive(
                 slot_of(replay, i), source.values + (first - source.first) * source.stride,
@@ -215,5 +214,5 @@ cdef const double* multipliers(
 ) noexcept nogil:
     """A Bode band's m at each of up to CHUNK frames."""
     cdef Replay replay
-    replay_frames(&replay, job, step, first, frames, part(0))
+    replay_frames(&replay, job, step, first, frames, bit(0))
     return results(&replay, step.law.multiplier)

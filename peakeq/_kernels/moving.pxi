@@ -1,172 +1,174 @@
 # Biquads whose values change at every frame, in the trapezoidal state-variable form.
 
-cdef double DRAG = 18  # the band integrator keeps (f_before / f_now)^DRAG of a quick sweep
-cdef double JUMP = 0.9  # a frame that keeps less of the store than this is no part of a curve
+cdef enum:
+    SHORTEST_GLIDE = 64  # frames; anything quicker is followed frame by frame
 
-cdef struct Tuning:
-    vec g, direct, band, low
-    vec from_band, from_input, kept, pull
-
-
-cdef inline void tune(Tuning* c, vec share, vec kept, vec undamped) noexcept nogil:
-    """Complete a tuning whose g and weights are set. share = kept / (1 + g (g + k)).
-
-    The integrators of a bell hold 1/k times what it puts out, so a rising k would let out a burst.
-    They therefore keep only the share `kept` = k_before / k_now: the band integrator of its value,
-    and the low one of its distance from the input.
-    """
-    c.pull = splat(1) - kept
-    c.kept = kept * undamped
-    c.from_band = share * undamped
-    c.from_input = share * c.g
+# Nepers that the band integrator loses for each that its poles move. With none, a narrow bell that
+# is dragged across the spectrum whistles at -29 dB, and not at -117.
+cdef double SWEEP_LOSS = 18
+# A frame that keeps less of the state than this is a jump. Its own rule thumps 30 dB less.
+cdef double JUMP = 0.9
 
 
-cdef inline vec integrate(const Tuning* c, vec* state, vec x, bint is_bell) noexcept nogil:
-    """One frame. state[0] is the low-pass integrator and state[1] the band-pass one.
-
-    band = (state[1] + g (x - state[0])) / (1 + g (g + k));  low = state[0] + g band
-    A bell has the weights direct = 1 and low = 0.
-    """
-    cdef vec distance = x - state[0]
-    cdef vec band = mul_add(c.from_input, distance, c.from_band * state[1])
-    cdef vec pulled = mul_add(c.pull, distance, state[0])
-    state[0] = mul_add(c.g + c.g, band, pulled)
-    state[1] = mul_add(splat(2), band, -c.kept * state[1])
-    if is_bell:
-        return mul_add(c.band, band, x)
-    return mul_add(c.low, mul_add(c.g, band, pulled), mul_add(c.band, band, c.direct * x))
-
-
-cdef inline bint is_dragged(const Replay* replay, const SectionLaw* section) noexcept nogil:
+cdef inline bint is_swept(const Replay* replay, const SectionLaw* section) noexcept nogil:
+    """Whether a glide moves the frequency of poles that can ring."""
     cdef uint64_t gliding = replay.moving & ~replay.step.driven
-    return section.order == 2 and (gliding & replay.step.law.travelling) != 0
+    cdef int i
+    for i in range(replay.step.law.knob_count):
+        if gliding & bit(i) and replay.step.law.knobs[i].pole_shift:
+            return section.order == 2
+    return False
 
 
 cdef inline vec undamped(const Replay* replay, vec time, double after, vec g, vec k) noexcept nogil:
-    """What the band integrator keeps in a frame while its poles glide.
+    """The fraction that the band integrator keeps in a frame while its poles glide.
 
     Ringing that outlives a sweep is dragged across the spectrum as a whistle. So the integrator
-    loses about DRAG nepers for each that it travels; where it does so by itself, this is 1. The
-    loss sets in softly, so as not to click, and spares sections that are too damped to ring.
+    loses about SWEEP_LOSS nepers for each that its poles move; where it does so by itself, this is
+    1. The loss sets in softly, and spares sections that are too damped to ring. It follows the
+    unbraked knob, since a loss that ended as quickly as a brake acts would click.
     """
     cdef vec own = splat(2) * g * k / mul_add(g, g + k, splat(1))
     cdef const Step* step = replay.step
     cdef vec slow = splat(1 / (replay.job.glide_frames + 1)), k2 = k * k
-    cdef vec more, speed = splat(0)
+    cdef vec more, shift, speed = splat(0)
     cdef int i
     for i in range(step.law.knob_count):
-        if step.law.travelling & part(i):
-            speed += splat(step.law.knobs[i].travel) * eased(&step.knobs[i], time, after, True)
+        if step.law.knobs[i].pole_shift:
+            shift = splat(step.law.knobs[i].pole_shift)
+            speed += shift * eased(step.knobs[i].unbraked, time, after, True)
     speed = speed * speed / ((magnitude(speed) + slow) * mul_add(k2, k2, splat(1)))
-    more = splat(DRAG) * speed
+    more = splat(SWEEP_LOSS) * speed
     return exponential(-more * more * more / mul_add(more, more, own * own))
 
 
-cdef struct Run:
-    # A section's values at each frame of a chunk.
+cdef inline bint is_at_rest(
+    const Past* past, const Step* step, const SectionLaw* section
+) noexcept nogil:
+    """Whether frames at the resting values would leave `past` as it is. Still kernels keep none."""
+    cdef double coupling = step.resting[section.values[<int>COUPLING]]
+    return fabs(past.filled_at - coupling) <= 1e-10 * coupling
+
+
+cdef struct FrameValues:
+    # A section's values at each frame of a chunk, and what follows from them.
     const double* values[VALUES]
-    const double* branch
-    double normaliser[CHUNK]
-    double inverse_k[CHUNK]
+    double inverse_n[CHUNK]  # n = 1 + g (g + k)
+    double inverse_coupling[CHUNK]
+    double fill[CHUNK]  # the fraction of the integrators' content that the frame renews
     double undamped[CHUNK]
     int order
-    bint is_held
+    bint is_bell
 
 
-cdef void prepare(
-    Run* run, const Replay* replay, const SectionLaw* section, double before
+cdef inline bint can_tremble(const Job* job, const Step* step) noexcept nogil:
+    """Whether the caller moves the band from frame to frame, by automation or by jumps."""
+    cdef uint64_t automated = step.driven
+    if step.detectors:
+        automated &= ~bit(step.law.detector.change_db)
+    return automated != 0 or job.glide_frames < SHORTEST_GLIDE
+
+
+cdef void read_values(
+    FrameValues* frames, const Replay* replay, const SectionLaw* section, double before
 ) noexcept nogil:
-    cdef vec g, k, n, inverse, time
-    cdef bint dragged = is_dragged(replay, section)
+    """Take a section's values from a replay whose first frame follows the time `before`.
+
+    The frames of a smooth glide count as filling the integrators at once, as in glide.pxi. A q that
+    turns back in mid-glide is 45 dB cleaner for it.
+    """
+    cdef vec g, k, n, coupling, inverse, time, fill
+    cdef bint swept = is_swept(replay, section)
+    cdef bint glides = replay.step.span.end > before and not can_tremble(replay.job, replay.step)
     cdef int i, t
-    run.order, run.is_held = section.order, section.is_held
+    frames.order, frames.is_bell = section.order, section.is_bell
     for i in range(VALUES):
-        run.values[i] = results(replay, section.values[i])
-    for i in range(replay.vectors if run.order else 0):
+        frames.values[i] = results(replay, section.values[i])
+    if section.order == 0:
+        return
+    for i in range(replay.vectors):
         t = i * LANES
-        g, k = load(run.values[G] + t), load(run.values[K] + t)
-        n = mul_add(g, g + k, splat(1))
-        inverse = splat(1) / (n * k)
-        store(run.normaliser + t, inverse * k, LANES)
-        store(run.inverse_k + t, inverse * n, LANES)
-        time = splat(before + 1 + t) + load(LANE_NUMBERS)
+        g, k = load(frames.values[CUTOFF] + t), load(frames.values[DAMPING] + t)
+        n, coupling = mul_add(g, g + k, splat(1)), load(frames.values[COUPLING] + t)
+        inverse = splat(1) / (n * coupling)
+        store(frames.inverse_n + t, inverse * coupling, LANES)
+        store(frames.inverse_coupling + t, inverse * n, LANES)
+        fill, time = g * k * (inverse * coupling), splat(before + 1 + t) + load(LANE_NUMBERS)
+        if glides:
+            fill = if_less(splat(replay.step.span.end), time, fill, splat(1))
+        store(frames.fill + t, fill, LANES)
         store(
-            run.undamped + t, undamped(replay, time, before, g, k) if dragged else splat(1),
-            LANES,
+            frames.undamped + t, undamped(replay, time, before, g, k) if swept else splat(1), LANES
         )
 
 
-cdef inline void shed(vec* state, vec x, vec kept) noexcept nogil:
-    """Scale the store at a jump. Only what the low integrator holds beyond the input's size is
-    store: pulling it to the input at a stroke would thump under treble."""
-    cdef vec within = greatest(least(state[0], magnitude(x)), -magnitude(x))
+cdef inline void scale_at_jump(vec* state, vec x, vec kept) noexcept nogil:
+    """Of the low integrator, scale only what does not lie between 0 and the input. Pulling it to
+    the input at a stroke would thump under treble, and pulling it to 0 would under bass."""
+    cdef vec within = greatest(least(state[0], greatest(x, splat(0))), least(x, splat(0)))
     state[0] = mul_add(kept, state[0] - within, within)
     state[1] = kept * state[1]
 
 
 cdef inline void filter_frames(
-    const Run* run, double* data, int stride, int width, int first, int stop,
-    double* stored, double* held_by,
+    const FrameValues* frames, double* data, int stride, int width, int first, int stop,
+    double* stored, Past* past, bint is_bell,
 ) noexcept nogil:
     """Run a section on `width` neighbouring channels, one in each lane.
 
-    `held` follows k upwards at once, and downwards only as fast as the integrators fill. So a k
-    that merely trembles takes nothing from them.
+    `filled_at` follows the coupling upwards at once, and downwards only as fast as the integrators
+    fill. So a coupling that merely trembles takes nothing from them. Without that, a gain that
+    trembles by 0.1 dB costs a narrow bass bell 6 dB.
     """
     cdef const double* values[VALUES]
     cdef vec state[2]
     cdef vec x
     cdef Tuning c
-    cdef double k, kept, fill, held = held_by[0]
-    cdef bint is_held = run.is_held
+    cdef double coupling, kept, fill, filled_at = past.filled_at
     cdef int t, i
     for i in range(VALUES):
-        values[i] = run.values[i]
+        values[i] = frames.values[i]
     for i in range(2):
         x = splat(stored[2 * width - 2 + i])
         state[i] = if_less(splat(0), load(LANE_NUMBERS), x, splat(stored[i]))
     for t in range(first, stop):
-        x, k = load(data + t * stride), values[K][t]
-        kept = min(held * run.inverse_k[t], 1.0) if is_held else 1
-        fill = values[G][t] * k * run.normaliser[t]
-        held = max(k, held * (1 - fill) + k * fill)
-        if kept < JUMP:
-            shed(state, x, splat(kept))
+        x, coupling, fill = load(data + t * stride), values[COUPLING][t], frames.fill[t]
+        kept = min(filled_at * frames.inverse_coupling[t], 1.0)
+        filled_at = max(coupling, filled_at * (1 - fill) + coupling * fill)
+        if rarely(kept < JUMP):
+            scale_at_jump(state, x, splat(kept))
             kept = 1
-        c.g, c.direct = splat(values[G][t]), splat(values[DIRECT][t])
-        c.band, c.low = splat(values[BAND][t]), splat(values[LOW][t])
-        tune(&c, splat(kept * run.normaliser[t]), splat(kept), splat(run.undamped[t]))
-        store(data + t * stride, integrate(&c, state, x, False), width)
-    held_by[0] = held
+        tune(
+            &c, splat(values[CUTOFF][t]), splat(kept), splat(kept * frames.inverse_n[t]),
+            splat(frames.undamped[t]),
+        )
+        c.direct, c.band = splat(values[DIRECT][t]), splat(values[BAND][t])
+        c.low = splat(values[LOW][t])
+        store(data + t * stride, integrate(&c, state, x, is_bell), width)
+    past.filled_at = filled_at
     for i in range(2):
         store(stored + i, state[i], 1)
         if width == 2:
             store(stored + 2 + i, slide(state[i], state[i], 1), 1)
 
 
-cdef void run_section(
-    const Run* run, double* data, int stride, int width, int first, int stop,
-    double* stored, double* held,
+cdef void filter_section(
+    const FrameValues* frames, double* data, int stride, int width, int first, int stop,
+    double* stored, Past* past,
 ) noexcept nogil:
     cdef int t, c
-    if run.order == 0:
+    if frames.order == 0:
         for c in range(width):
             for t in range(first, stop):
-                data[t * stride + c] *= run.values[DIRECT][t]
+                data[t * stride + c] *= frames.values[DIRECT][t]
+    elif width == 2 and frames.is_bell:
+        filter_frames(frames, data, stride, 2, first, stop, stored, past, True)
     elif width == 2:
-        filter_frames(run, data, stride, 2, first, stop, stored, held)
+        filter_frames(frames, data, stride, 2, first, stop, stored, past, False)
+    elif frames.is_bell:
+        filter_frames(frames, data, stride, 1, first, stop, stored, past, True)
     else:
-        filter_frames(run, data, stride, 1, first, stop, stored, held)
-
-
-include "seam.pxi"
-
-
-cdef inline (int, int) active_part(const Step* step, const Strip* strip) noexcept nogil:
-    """The first of the strip's channels that the step acts on, and how many."""
-    cdef bint first = step.active[strip.channel]
-    cdef bint second = strip.width == 2 and step.active[strip.channel + 1]
-    return not first, first + second
+        filter_frames(frames, data, stride, 1, first, stop, stored, past, False)
 
 
 cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept nogil:
@@ -174,26 +176,26 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
     cdef const SectionLaw* sections = step.law.sections
     cdef const double* branch
     cdef Replay replay
-    cdef Run run
+    cdef FrameValues values
     cdef Past* past
     cdef double* data
     cdef double before
     cdef Py_ssize_t at, start = 0
     cdef int c, width, frames, s, i, first, stop
-    c, width = active_part(step, strip)
+    c, width = active_channels(step, strip)
     while start < strip.frames:
         frames = min(<Py_ssize_t>CHUNK, strip.frames - start)
         data = strip.data + start * strip.width + c
-        replay_frames(&replay, job, step, strip.start + start, frames, part(SECTION_PARTS) - 1)
+        replay_frames(&replay, job, step, strip.start + start, frames, bit(SECTION_PARTS) - 1)
         first, before = 0, time_before(job, strip.start + start)
-        while first < frames:  # from seam to seam, which is nearly always the whole chunk
+        while first < frames:  # while no branch changes, which is nearly always the whole chunk
             stop = frames
             for s in range(step.count):
                 if sections[s].branch >= 0:
                     at = s * job.channels + strip.channel + c
                     branch = results(&replay, sections[s].branch)
                     for i in range(width):
-                        cross_seam(job, &replay, s, at + i, first, before + first)
+                        follow_root_swap(job, &replay, s, at + i, first, before + first)
                     i = first + 1
                     while i < stop and branch[i] == branch[first]:
                         i += 1
@@ -201,12 +203,12 @@ cdef void follow_frames(const Job* job, const Step* step, Strip* strip) noexcept
             for s in range(step.count):
                 at = s * job.channels + strip.channel + c
                 past = &step.past[at]
-                prepare(&run, &replay, &sections[s], before)
-                run_section(
-                    &run, data, strip.width, width, first, stop, step.state + 2 * at, &past.held
+                read_values(&values, &replay, &sections[s], before)
+                filter_section(
+                    &values, data, strip.width, width, first, stop, step.state + 2 * at, past
                 )
                 for i in range(VALUES):
-                    past.values[i] = run.values[i][stop - 1]
+                    past.values[i] = values.values[i][stop - 1]
                 past[width - 1] = past[0]
             first = stop
         start += frames

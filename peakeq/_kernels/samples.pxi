@@ -7,6 +7,12 @@ ctypedef fused sample:
     int32_t
 
 
+cdef inline (double, double) mid_side(double a, double b, bint is_encoding) noexcept nogil:
+    """Left and right as mid and side, or the way back. Halving first cannot overflow."""
+    cdef double scale = 0.5 if is_encoding else 1
+    return scale * a + scale * b, scale * a - scale * b
+
+
 cdef inline Py_ssize_t copy_frames(
     sample* samples, double* data, Py_ssize_t frames, bint writing,
     Py_ssize_t width, Py_ssize_t frame_stride, Py_ssize_t channel_stride,
@@ -133,3 +139,25 @@ cdef inline void read_strip(Job* job, Strip* strip) noexcept nogil:
 cdef void write_strip(Job* job, const Strip* strip) noexcept nogil:
     """Write whatever the kernels have not."""
     job.clipped += copy_strip(&job.sink, strip, strip.written, strip.frames - strip.written, True)
+
+
+cdef void recover(Job* job, Strip* strip) noexcept nogil:
+    """Restart a channel whose filters overflowed float64. It would stay NaN for good."""
+    cdef Py_ssize_t c, i, section, size = strip.frames * strip.width, before
+    cdef const Step* step
+    # Narrower samples overflow only under a gain so huge that it lasts to the final frame.
+    i = 0 if job.source.sample_type == FLOAT64 else size - strip.width
+    if sum_is_finite(strip.data + i, size - i):
+        return
+    for c in range(strip.width):
+        before = job.overflows
+        for i in range(strip.frames):
+            if not isfinite(strip.data[i * strip.width + c]):
+                strip.data[i * strip.width + c] = 0
+                job.overflows += 1
+        for i in range(job.step_count if job.overflows > before else 0):
+            step = job.steps[i]
+            size = 4 if step.kind == BODE else 2
+            for section in range(step.count):
+                memset(step.state + (section * job.channels + strip.channel + c) * size,
+                       0, size * sizeof(double))

@@ -55,6 +55,9 @@ static CYTHON_INLINE vec nearest(vec v) {
 /* 2^n, for a whole n from -1022 to 1023. */
 static CYTHON_INLINE vec two_to(vec n) { return COOKED(RAW(n + splat(TWO_TO_52 + 1023)) << 52); }
 
+/* 2^floor(log2 v), for v > 0. */
+static CYTHON_INLINE vec binade(vec v) { return COOKED(RAW(v) & RAW(splat(INFINITY))); }
+
 /* floor(log2 v), for v > 0. */
 static CYTHON_INLINE vec exponent(vec v) {
     return COOKED(RAW(v) >> 52 | RAW(splat(TWO_TO_52))) - splat(TWO_TO_52 + 1023);

@@ -77,3 +77,22 @@ static CYTHON_INLINE void unzip_floats(float *left, float *right, const vec *pai
     put_floats(left, EVENS(a, b, float_bits));
     put_floats(right, ODDS(a, b, float_bits));
 }
+
+/* Exchange rows and columns of a square of LANES vectors. Each round unzips pairs of rows. */
+static CYTHON_INLINE void transpose(vec *rows) {
+#ifdef HALVES /* eight shuffles, where the rounds would take sixteen */
+    vec a = _mm256_unpacklo_pd(rows[0], rows[1]), b = _mm256_unpackhi_pd(rows[0], rows[1]);
+    vec c = _mm256_unpacklo_pd(rows[2], rows[3]), d = _mm256_unpackhi_pd(rows[2], rows[3]);
+    rows[0] = HALVES(a, c, 0x20), rows[1] = HALVES(b, d, 0x20);
+    rows[2] = HALVES(a, c, 0x31), rows[3] = HALVES(b, d, 0x31);
+#else
+    for (int round = 1; round < LANES; round *= 2) {
+        vec unzipped[LANES];
+        for (int i = 0; i < LANES / 2; i++) {
+            unzipped[i] = evens(rows[2 * i], rows[2 * i + 1]);
+            unzipped[LANES / 2 + i] = odds(rows[2 * i], rows[2 * i + 1]);
+        }
+        for (int i = 0; i < LANES; i++) rows[i] = unzipped[i];
+    }
+#endif
+}

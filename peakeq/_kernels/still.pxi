@@ -1,8 +1,11 @@
 # The quick way through a route in which nothing moves: the kernels read and write the samples.
 
-cdef enum:
-    WORTH_FEEDING = 256  # frames
-    SPAN = 4 * TILE  # samples in a still strip, which takes up the spare buffer too
+
+cdef inline bint is_still(const Job* job, const Step* step, const Strip* strip) noexcept nogil:
+    """Whether the step is a filter that nothing moves during this tile."""
+    if step.kind != CASCADE and step.kind != BODE or step.detectors != NULL or job.is_coupled:
+        return False
+    return not is_moving(job, step, strip)
 
 
 cdef inline bint stands_still(const Job* job, Py_ssize_t start) noexcept nogil:
@@ -27,7 +30,7 @@ cdef inline int channels_in(const Step* step, const Strip* strip) noexcept nogil
 
 
 cdef inline bint feeds(const Step* step, const Strip* strip) noexcept nogil:
-    """Whether the step's kernel will call `feed` for the whole of the strip."""
+    """Whether the step's kernel will convert the samples of the whole strip."""
     if strip.frames < WORTH_FEEDING:
         return False
     if step.kind == CASCADE:
@@ -81,8 +84,8 @@ cdef void run_still_job(Job* job, Py_ssize_t first) noexcept nogil:
         strip.channel = 0
         while strip.channel < job.channels:
             strip.width = 2 if job.channels - strip.channel > 1 and LANES > 1 else 1
-            if (strip.start - first) % (SPAN // strip.width) == 0:
-                strip.frames = min(<Py_ssize_t>SPAN // strip.width, job.stop - strip.start)
+            if (strip.start - first) % (STRIP_SAMPLES // strip.width) == 0:
+                strip.frames = min(<Py_ssize_t>STRIP_SAMPLES // strip.width, job.stop - strip.start)
                 run_still_strip(job, &strip)
             strip.channel += strip.width
-        strip.start += SPAN // 2
+        strip.start += STRIP_SAMPLES // 2

@@ -46,7 +46,7 @@ def test_the_processor_is_read_as_linux_reads_it():
 
 def test_wider_kernels_are_built_where_they_can_be(setup, llvm):
     def wider(*platforms):
-        return [setup.module_names(name)[2:] for name in platforms]
+        return [[each for each in setup.module_names(name) if each in WIDER] for name in platforms]
 
     assert wider("linux-x86_64", "macosx-11.0-arm64", "win-amd64") == [WIDER, [], []]
     llvm.touch(0o755)
@@ -90,9 +90,9 @@ def test_clang_cl_takes_the_place_of_msvc(setup, llvm, monkeypatch, is_installed
 def test_clang_cl_compiles_the_vectors_for_windows(
     setup, tmp_path, system, kernels, lanes, instruction
 ):
-    """Two declarations stand in for Microsoft's C library."""
+    """Three declarations stand in for Microsoft's C library."""
     (tmp_path / "string.h").write_text("void *memcpy(void *, const void *, size_t);")
-    (tmp_path / "math.h").write_text("double sqrt(double);")
+    (tmp_path / "math.h").write_text("double sqrt(double);\n#define INFINITY __builtin_inff()")
     headers = sorted((ROOT / "peakeq" / "_kernels").glob("*.h"))
     source, listing = tmp_path / "probe.c", tmp_path / "probe.s"
     source.write_text(

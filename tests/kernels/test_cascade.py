@@ -102,3 +102,51 @@ def test_environment_caps_the_instruction_set(cap):
     )
     assert (cap if cap in _core.USABLE else _core.USABLE[-1]) in run.stdout
     assert ("ignored" in run.stderr) == (cap not in _core.USABLE)
+
+
+@pytest.mark.parametrize("sections", range(1, 12))
+def test_one_channel_at_every_length_of_segment(every_instruction_set, sections):
+    """The lengths leave every remainder, and cross those at which the kernel changes."""
+    sizes = [*range(1, 140, 3), 255, 256, 319, 320, 640, 959, 960, 4159, 4160, 4161, 9000]
+    bands, x = random_peaks(sections, seed=sections), noise(1, sum(sizes))
+    eq, expected = pq.Equalizer(bands, RATE, 1), by_scipy(bands, x)
+    assert_close(in_blocks(eq, x, sizes), expected)
+    ours = theirs = noise(sections, 2)
+    for block in np.split(x[0], np.cumsum(sizes[:-1])):
+        y, ours = pq.sosfilt(eq.sos(), block, zi=ours)
+        expected, theirs = scipy.signal.sosfilt(eq.sos(), block, zi=theirs)
+        assert_close(y, expected)
+
+
+@pytest.mark.parametrize("rate", [16_000, 192_000])
+@pytest.mark.parametrize("sections", [2, 4, 6])
+def test_a_short_chain_of_low_bands_keeps_its_accuracy(every_instruction_set, sections, rate):
+    bands = [pq.HighPass(10), pq.Peak(20, 12, 4), pq.Peak(20, 12, 4), pq.Notch(50, 30)]
+    bands += [pq.LowShelf(30, -9), pq.Peak(rate / 2 - 20, 12, 4)]
+    sos = pq.Equalizer(bands[:sections], rate, 1).sos()
+    x = (noise(100_000) + tone(20, 100_000, rate) + 0.5).astype(np.float32)
+    exact = scipy.signal.sosfilt(sos.astype(np.longdouble), x)
+    zi = np.zeros((sections, 2))
+    for y in pq.apply(x, bands[:sections], rate), pq.sosfilt(sos, x, zi=zi)[0]:
+        assert db(np.linalg.norm(exact) / np.linalg.norm(y - exact)) > 145
+    assert_close(pq.apply(x.astype(float), bands[:sections], rate), exact)
+
+
+@pytest.mark.parametrize("b0", [0, 1e-300, 1e-11, 1e7])
+def test_a_short_chain_with_a_first_coefficient_of_any_size(every_instruction_set, b0):
+    sos = np.array([[b0, 0.5, -0.2, 1, -0.3, 0.1]] * 2 + [[0.9, 0.1, 0, 1, 0.2, 0]])
+    x, zi = noise(700), noise(3, 2)
+    assert_close(pq.apply(x, [pq.Sections(sos)], RATE), scipy.signal.sosfilt(sos, x))
+    results = (library.sosfilt(sos, x, zi=zi) for library in (pq, scipy.signal))
+    for ours, theirs in zip(*results, strict=True):
+        assert_close(ours, theirs)
+
+
+@pytest.mark.parametrize("radius", [0, 0.3, 0.8, 0.9, 0.92])
+@pytest.mark.parametrize("poles", [(1, 1), (-1, -1), (1, -0.1), (-1, 0.1), (1j, -1j)], ids=str)
+def test_segments_forget_only_what_is_below_rounding(every_instruction_set, poles, radius):
+    row = [1, 0.5, 0.2, *np.poly(radius * np.array(poles)).real]
+    sos, x = np.array([[1, 0.1, 0, 1, 0.2, 0], row]), noise(9000)
+    exact = scipy.signal.sosfilt(sos.astype(np.longdouble), x)
+    y = pq.apply(x, [pq.Sections(sos)], RATE)
+    assert abs(y - exact).max() < 1e-13 * abs(exact).max()

@@ -18,7 +18,7 @@ ROUTES = {
     "one side": [pq.Bode(BELL, 4, channels=[0]), pq.Peak(90, 3, 1, channels=[0])],
 }
 each_route = pytest.mark.parametrize("bands", ROUTES.values(), ids=ROUTES)
-FRAMES = 4096 + 267  # one of the longest strips, and another that ends within a block
+FRAMES = 4160 + 267  # one of the longest strips, and another that ends within a block
 
 
 def layouts(x):
@@ -48,7 +48,7 @@ def test_every_layout_gives_the_same_bits(every_instruction_set, bands, dtype):
 @pytest.mark.parametrize("channels", [1, 2, 4])
 def test_nan_at_any_frame_is_counted_and_silenced(every_instruction_set, bands, dtype, channels):
     clean = noise(channels, FRAMES).astype(dtype)
-    frames = np.unique(np.r_[0:FRAMES:13, 2047, 2048, 4095, 4096, FRAMES - 1])
+    frames = np.unique(np.r_[0:FRAMES:13, 2079, 2080, 4159, 4160, FRAMES - 1])
     clean[frames % channels, frames] = 0
     bad = clean.copy()
     bad[frames % channels, frames] = np.resize([np.nan, np.inf, -np.inf], len(frames))
@@ -60,7 +60,20 @@ def test_nan_at_any_frame_is_counted_and_silenced(every_instruction_set, bands, 
         assert eq.nonfinite_samples == np.count_nonzero(~np.isfinite(bad))
 
 
-@pytest.mark.parametrize("bands", [[pq.Gain(40)], [pq.Gain(40), *random_peaks(9)]])
+@pytest.mark.parametrize("frame", [0, 31, 32, 519, 520, 4159, 4160, 4415, 4416, FRAMES - 1])
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_one_bad_sample_is_found_in_any_segment(every_instruction_set, frame, value):
+    """A section without poles multiplies its state by zero, which must not hide the sample."""
+    bands, x = [pq.Gain(-3), *random_peaks(2)], noise(1, FRAMES)
+    x[0, frame] = 0
+    eq, expected = pq.Equalizer(bands, RATE, 1), by_scipy(bands, x)
+    x[0, frame] = value
+    with pytest.warns(RuntimeWarning, match="NaN"):
+        assert_close(eq.process(x), expected)
+    assert eq.nonfinite_samples == 1
+
+
+@pytest.mark.parametrize("bands", [[pq.Gain(40), *random_peaks(n)] for n in (0, 2, 9)])
 @pytest.mark.parametrize("channels", [1, 2])
 def test_an_overflow_that_was_already_written_is_taken_back(every_instruction_set, bands, channels):
     x, eq = noise(channels, FRAMES), pq.Equalizer(bands, RATE, channels)
@@ -76,7 +89,7 @@ def test_an_overflow_that_was_already_written_is_taken_back(every_instruction_se
 @pytest.mark.parametrize("channels", [1, 2, 3])
 def test_a_call_can_end_at_any_frame(every_instruction_set, bands, channels):
     """Nothing is written past the end, and the next call goes on from there."""
-    sizes = [*range(255, 265), 2047, 2049, 2048 + 257, 4095, 4097]
+    sizes = [*range(255, 265), 2079, 2081, 2080 + 257, 4159, 4161]
     x, eq, start = noise(channels, sum(sizes)), pq.Equalizer(bands, RATE, channels), 0
     y = np.full_like(x, 7)
     for end in np.cumsum(sizes):
