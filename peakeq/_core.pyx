@@ -4,17 +4,22 @@ import importlib.util
 import os
 import warnings
 
+import numpy as np
+
 cimport cython
 cimport numpy as cnp
+from cpython.float cimport PyFloat_Check
+from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.math cimport isinf
-from libc.stdint cimport uint64_t, uintptr_t
+from cpython.pyport cimport PY_SSIZE_T_MAX
+from libc.math cimport NAN, isinf
+from libc.stdint cimport int64_t, uint64_t, uintptr_t
 from libc.string cimport memcpy, memset
 
 from peakeq._kernels cimport job as kinds
 from peakeq._kernels.job cimport (
-    BLOCK, BODE, CASCADE, CHUNK, EASES, FLOAT32, FLOAT64, INT16, INT32, MAX_JUNCTIONS, MAX_STRIPS,
+    BODE, CASCADE, CHUNK, EASES, FLOAT32, FLOAT64, INT16, INT32, MAX_JUNCTIONS, MAX_STRIPS,
     PITCH, VALUES, Biquad, Detector, Ease, Job, Kernel, Knob, KnobLaw, Operation, Past,
     SectionLaw, Signal, Source, Span, Step,
 )
@@ -28,6 +33,13 @@ cdef extern from "_kernels/cpu.h" nogil:
     void set_mode(uint64_t mode)
     bint may_have_overflowed()
     uint64_t KERNEL_MODE
+
+cdef extern from "_binding/atomics.h" nogil:
+    int64_t load_word(int64_t* word)
+    void store_word(int64_t* word, int64_t value)
+    int64_t exchange_word(int64_t* word, int64_t value)
+    int64_t add_to_word(int64_t* word, int64_t value)
+    int64_t replace_word(int64_t* word, int64_t expected, int64_t value)
 
 cdef extern from "numpy/arrayobject.h":
     object PyArray_NewLikeArray(cnp.ndarray prototype, int order, void* dtype, int subok)
@@ -52,51 +64,21 @@ def select(cap):
     LANES = module.lanes
 
 
+def selected():
+    """The instruction set in use, which `select` may have changed since the import."""
+    return INSTRUCTION_SET
+
+
 _cap = os.environ.get("PEAKEQ_SIMD", "").strip().lower()
 if _cap and _cap not in INSTRUCTION_SETS:
     warnings.warn(f"PEAKEQ_SIMD={_cap} is ignored: use one of {INSTRUCTION_SETS}", RuntimeWarning)
 select(_cap if _cap in INSTRUCTION_SETS else "avx512")
-
-# Taking the GIL back can cost a whole switch interval (5 ms), so a call of less than this many
-# samples times sections, some tens of microseconds, keeps it.
-cdef double BRIEF = 100_000
-
 
 cdef void* allocate(Py_ssize_t count, Py_ssize_t size) except NULL:
     cdef void* memory = PyMem_Calloc(max(count, 1), size)
     if not memory:
         raise MemoryError
     return memory
-
-
-cdef void silence_overflows(Job* job) noexcept nogil:
-    """Put zero in place of what was too large for a float32 sink, and count it."""
-    cdef float* sample
-    cdef Py_ssize_t t, c
-    for t in range(job.start, job.stop):
-        for c in range(job.channels):
-            sample = <float*>job.sink.data + t * job.sink.frame_stride + c * job.sink.channel_stride
-            if isinf(sample[0]):
-                sample[0] = 0
-                job.overflows += 1
-
-
-cdef void run_in_kernel_mode(Job* job) noexcept nogil:
-    cdef uint64_t mode = get_mode()
-    set_mode(KERNEL_MODE)
-    kernel(job)
-    if job.sink.sample_type == FLOAT32 and may_have_overflowed():
-        silence_overflows(job)
-    set_mode(mode)
-
-
-cdef void execute(Job* job, Py_ssize_t sections) noexcept:
-    job.nonfinite = job.clipped = job.overflows = 0
-    if <double>(job.stop - job.start) * job.channels * (sections + 2) < BRIEF:
-        run_in_kernel_mode(job)
-    else:
-        with nogil:
-            run_in_kernel_mode(job)
 
 
 cdef Py_ssize_t scratch_size(Py_ssize_t channels) noexcept:
@@ -107,11 +89,21 @@ cdef double* cache_aligned(void* memory) noexcept:
     return <double*>((<uintptr_t>memory + 63) & ~<uintptr_t>63)
 
 
+include "_binding/jobs.pxi"
 include "_binding/arrays.pxi"
 include "_binding/law.pxi"
-include "_binding/design.pxi"
 include "_binding/ease.pxi"
+include "_binding/glides.pxi"
+include "_binding/detector.pxi"
+include "_binding/take_over.pxi"
+include "_binding/audio_side/structs.pxi"
+include "_binding/audio_side/filters.pxi"
+include "_binding/audio_side/routes.pxi"
+include "_binding/audio_side/player.pxi"
+include "_binding/design.pxi"
 include "_binding/filter.pxi"
-include "_binding/stream.pxi"
+include "_binding/program.pxi"
 include "_binding/automation.pxi"
+include "_binding/snapshot.pxi"
+include "_binding/stream.pxi"
 include "_binding/one_shot.pxi"

@@ -79,6 +79,26 @@ cdef void attach(Job* job, cnp.ndarray block, cnp.ndarray out, int time_axis) no
     job.source, job.sink = signal_of(block, time_axis), signal_of(out, time_axis)
 
 
+cdef int attach_sidechain(
+    Job* job, cnp.ndarray sidechain, Py_ssize_t frames, int time_axis
+) except -1:
+    job.sidechain.data, job.sidechain_channels = NULL, 0
+    if sidechain is None:
+        return 0
+    if frame_count(sidechain, 1, time_axis) == frames:
+        job.sidechain, job.sidechain_channels = signal_of(sidechain, time_axis), 1
+        job.sidechain.channel_stride = 0
+    elif frame_count(sidechain, job.channels, time_axis) == frames:
+        job.sidechain, job.sidechain_channels = signal_of(sidechain, time_axis), job.channels
+    else:
+        raise ValueError("the side chain does not fit the block")
+    return 0
+
+
+cdef new_like(cnp.ndarray block):
+    return PyArray_NewLikeArray(block, cnp.NPY_KEEPORDER, NULL, 0)
+
+
 cdef const double* table_of(cnp.ndarray array, Py_ssize_t rows, Py_ssize_t columns) except NULL:
     if not (
         sample_type(array) == FLOAT64
@@ -91,7 +111,7 @@ cdef const double* table_of(cnp.ndarray array, Py_ssize_t rows, Py_ssize_t colum
     return <const double*>cnp.PyArray_DATA(array)
 
 
-def writes_directly(cnp.ndarray block not None, out):
+cdef bint writes_directly(cnp.ndarray block, out) noexcept:
     """Whether the kernels can filter `block` straight into `out`."""
     return cnp.PyArray_CheckExact(out) and can_write(block, <cnp.ndarray>out)
 
@@ -105,30 +125,6 @@ cdef const double* values_of(cnp.ndarray array) except NULL:
     return <const double*>cnp.PyArray_DATA(array)
 
 
-cpdef tuple extremes(cnp.ndarray array):
-    """The least, the greatest and the last of a knob's values. A NaN anywhere is both extremes."""
-    cdef const double* values = values_of(array)
-    cdef Py_ssize_t i, size = cnp.PyArray_SIZE(array)
-    cdef double low = values[0], high = values[0], last = values[size - 1]
-    if size > 1000:  # where numpy's vector loops make up for its calls
-        return float(array.min()), float(array.max()), last
-    for i in range(size):
-        if values[i] != values[i]:
-            return values[i], values[i], last
-        low, high = min(low, values[i]), max(high, values[i])
-    return low, high, last
-
-
 def overlap(cnp.ndarray a not None, cnp.ndarray b not None):
     """Whether two arrays may share memory."""
     return not are_apart(a, b)
-
-
-cpdef as_it_lies(values, Py_ssize_t frames, cnp.ndarray out):
-    """`values` if the kernels can read one for each frame from it while they write `out`."""
-    if not cnp.PyArray_CheckExact(values):
-        return None
-    cdef cnp.ndarray array = <cnp.ndarray>values
-    fits = frame_count(array, 1, 0) == frames and cnp.PyArray_NDIM(array) == 1
-    is_plain = sample_type(array) == FLOAT64 and cnp.PyArray_IS_C_CONTIGUOUS(array)
-    return array if fits and is_plain and are_apart(array, out) else None

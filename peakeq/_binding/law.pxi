@@ -8,9 +8,7 @@ CODES = {
     "maximum": kinds.MAXIMUM, "less": kinds.LESS, "where": kinds.WHERE, "sqrt": kinds.SQRT,
     "exp10": kinds.EXP10, "log": kinds.LOG, "sin": kinds.SIN, "cos": kinds.COS, "tan": kinds.TAN,
 }
-SECTION_PARTS, DETECTOR_PART, CURVE_PART = (
-    kinds.SECTION_PARTS, kinds.DETECTOR_PART, kinds.CURVE_PART
-)
+SECTION_PARTS, DETECTOR_PART = kinds.SECTION_PARTS, kinds.DETECTOR_PART
 
 
 @cython.final
@@ -39,7 +37,6 @@ cdef class Law:
         self.law.knobs = <KnobLaw*>allocate(len(knobs), sizeof(KnobLaw))
         for i in range(len(knobs)):
             (<KnobLaw*>self.law.knobs)[i] = knobs[self.knobs[i]]
-            self.law.travelling |= <uint64_t>(self.law.knobs[i].travel != 0) << i
         for i in range(len(operations)):
             (<Operation*>self.law.operations)[i] = operations[i]
         for i in range(len(sections)):

@@ -1,6 +1,35 @@
-# The cascade with SciPy's state, for sosfilt.
+# Whole arrays: a list of filters that runs once, and the cascade with SciPy's state for sosfilt.
 
 from cpython.mem cimport PyMem_Malloc
+
+
+def run_once(
+    filters, cnp.ndarray source not None, cnp.ndarray sink not None, cnp.ndarray sidechain=None
+):
+    """Run arrays with time on their last axis through filters that no stream has.
+
+    Returns how many samples were clipped, and how many were not finite.
+    """
+    cdef tuple held = tuple(filters)
+    cdef Needs needs
+    cdef Job job
+    memset(&needs, 0, sizeof(Needs))
+    memset(&job, 0, sizeof(Job))
+    job.channels = len(source) if cnp.PyArray_NDIM(source) > 1 else 1
+    job.stop = frame_count(source, job.channels, 1)
+    if job.channels < 1 or job.stop < 0 or not can_write(source, sink):
+        raise ValueError("the arrays do not fit one another")
+    for each in held:
+        add_needs(&needs, <Filter?>each, (<Filter>each).design, job.channels)
+    cdef Room room = room_for(&needs, job.channels, None)
+    open_route(&job, &room.data)
+    for each in held:
+        add_filter(&job, &(<Filter>each).data)
+    convert_channels(&job, False)
+    attach(&job, source, sink, 1)
+    attach_sidechain(&job, sidechain, job.stop, 1)
+    execute(&job, needs.work)
+    return job.clipped, job.nonfinite + job.overflows
 
 
 def sosfilt(cnp.ndarray sos not None, cnp.ndarray x not None, cnp.ndarray y not None,

@@ -1,252 +1,287 @@
-# A route of filters, and the quick way through it for ordinary blocks.
-
-MARKERS = {
-    "fork": kinds.FORK, "swap": kinds.SWAP, "admit": kinds.ADMIT, "bridge": kinds.BRIDGE,
-    "join": kinds.JOIN,
-}
-HASTE = kinds.HASTE
-cdef Step markers[<int>kinds.DECODE + 1]
-for _kind in range(kinds.DECODE + 1):
-    markers[<int>_kind].kind = _kind
-
-
-@cython.final
-@cython.auto_pickle(False)
-cdef class Entry:
-    """A band as the user wants it, and the filter that is to play it. A plan is a tuple of these.
-
-    With `fades`, the filter gets there by a crossfade. `strain` is that of strain.py.
-    """
-
-    cdef readonly Filter filter
-    cdef readonly Design design
-    cdef readonly bint fades
-    cdef readonly object strain
-
-    def __cinit__(
-        self, Filter filter not None, Design design not None, bint fades=False, strain=None
-    ):
-        self.filter, self.design, self.fades, self.strain = filter, design, fades, strain
-
-    cpdef bint is_new(self) noexcept:
-        """Whether the filter has yet to hear of this design."""
-        return self.design is not self.filter.design
-
-
-def any_listens(tuple plan not None):
-    """Whether some band of the plan takes a side chain."""
-    cdef Entry entry
-    for entry in plan:
-        if entry.filter.step.has_sidechain:
-            return True
-    return False
+# The control side of a player: it posts programs, and checks the buffers of `process`.
+#
+# `program` and its chain are read and written only in the stream's critical section, which is the
+# GIL where there is one. A call into Python may let another thread in, so `post` looks again.
 
 
 @cython.final
 @cython.auto_pickle(False)
 cdef class Stream:
-    """Runs blocks through its route. The GIL guards every attribute."""
+    """`intake` is the Intake of intake.py, which takes whatever is not a plain array."""
 
-    cdef Job job
-    cdef void* scratch
-    cdef Py_ssize_t sections, strip_room, slot_room
+    cdef Player player
+    cdef Program program  # the newest
+    cdef int64_t listens, work  # of that program, for `process` to read without a lock
+    cdef int64_t has_warned
+    cdef bint keeps_programs  # while a snapshot is being taken
     cdef int time_axis
-    cdef bint listens  # to a side chain
-    cdef tuple routed
-    cdef public tuple wanted  # the plan, which the Equalizer's threads hand to one another
-    cdef public bint needs_attention  # there is a new plan
-    cdef public bint needs_player  # there is more to do than to glide
-    cdef public bint warned
-    cdef public Py_ssize_t clipped, nonfinite, clock, fade_end
-    cdef readonly bint busy
-    cdef readonly uint64_t calls
+    cdef double sample_rate
+    cdef object intake
 
-    def __cinit__(self, Py_ssize_t channels, bint frames_first, double glide_frames):
+    def __cinit__(self, Py_ssize_t channels, bint frames_first, double sample_rate, intake):
         if channels < 1:
             raise ValueError("a stream needs a channel")
-        self.job.channels, self.time_axis = channels, not frames_first
-        self.job.glide_frames, self.wanted, self.routed = glide_frames, (), ()
-        self.reserve(False, 0)
+        self.player.job.channels, self.time_axis = channels, not frames_first
+        self.sample_rate, self.intake = sample_rate, intake
+        self.program = new_program(None, (), channels, 0, False)
+        restart(&self.player, &self.program.data)
 
-    def __dealloc__(self):
-        PyMem_Free(self.scratch)
-        PyMem_Free(self.job.steps)
+    # What any thread may read.
 
-    def __enter__(self):
-        self.claim()
+    cdef Program newest(self):
+        with cython.critical_section(self):
+            return self.program
 
-    def __exit__(self, *details):
-        self.busy = False
+    @property
+    def wanted(self):
+        """The newest plan."""
+        return self.newest().plan
 
-    cdef int claim(self) except -1:
-        if self.busy:
-            raise RuntimeError(
-                "process is already running on this Equalizer: give each thread its own"
-            )
-        self.busy = True
-        self.calls += 1
-        return 0
+    @property
+    def is_bypassed(self):
+        return self.newest().is_bypassed
 
-    def amend(self, Py_ssize_t index, Entry old not None, Entry new not None):
-        """Replace an entry of the plan in one indivisible step, unless another thread has."""
-        cdef tuple plan, amended
-        while 0 <= index < len(self.wanted) and self.wanted[index] is old:
-            plan = self.wanted
-            amended = plan[:index] + (new,) + plan[index + 1:]  # may collect, and so let others run
-            if self.wanted is plan:
-                self.wanted, self.needs_attention = amended, True
-                return True
-        return False
+    @property
+    def is_restarting(self):
+        return load_word(&self.player.restart) != 0
 
-    cdef int reserve(self, bint is_coupled, Py_ssize_t slots) except -1:
-        """Make room for the strips, and for the workspace of a law with so many slots."""
-        cdef Py_ssize_t channels = self.job.channels
-        cdef Py_ssize_t strips = max(channels if is_coupled else 0, self.strip_room)
-        cdef Py_ssize_t samples = max(scratch_size(channels), 2 * PITCH * strips + 8)
-        cdef void* memory
-        if self.scratch and strips == self.strip_room and slots <= self.slot_room:
-            return 0
-        slots = max(slots, self.slot_room)
-        memory = allocate(
-            1, sizeof(double) * (samples + CHUNK * slots) + sizeof(kinds.Strip) * strips + channels
+    @property
+    def busy(self):
+        return load_word(&self.player.gate) & RUNNING != 0
+
+    @property
+    def is_native(self):
+        return load_word(&self.player.gate) & NATIVE != 0
+
+    @property
+    def clock(self):
+        return 0 if self.is_restarting else load_word(&self.player.clock)
+
+    @property
+    def clipped(self):
+        return load_word(&self.player.clipped)
+
+    @property
+    def nonfinite(self):
+        return load_word(&self.player.nonfinite)
+
+    # Changes.
+
+    cdef bint post(
+        self, Program old, tuple plan, double fade_frames, bint is_bypassed, int64_t* mailbox
+    ) except -1:
+        """Hand a plan over, unless `old` is no longer the newest program."""
+        cdef Program new = new_program(
+            old, plan, self.player.job.channels, fade_frames, is_bypassed
         )
-        PyMem_Free(self.scratch)
-        self.scratch, self.strip_room, self.slot_room = memory, strips, slots
-        self.job.scratch = cache_aligned(memory)
-        self.job.workspace = self.job.scratch + samples - 8
-        self.job.strips = <kinds.Strip*>(self.job.workspace + CHUNK * slots)
-        self.job.solo = <unsigned char*>(self.job.strips + strips)
-        return 0
-
-    def route(self, tuple items not None):
-        """Set the filters and markers to run, in order. The way to mid and side is added here."""
-        cdef Step** steps = <Step**>allocate(2 * len(items) + 1, sizeof(Step*))
-        cdef Step* step
-        cdef Py_ssize_t count = 0, slots = 0
-        cdef bint is_encoded = False, is_coupled = False
-        PyMem_Free(self.job.steps)
-        self.listens = False
-        self.job.steps, self.job.step_count, self.sections, self.routed = steps, 0, 0, ()
-        for item in items:
-            step = &(<Filter>item).step if type(item) is Filter else &markers[<int>MARKERS[item]]
-            if type(item) is Filter and (<Filter>item).channels != self.job.channels:
-                raise ValueError("a filter has the wrong number of channels")
-            if step.is_mid_side and self.job.channels != 2:
-                raise ValueError("mid and side need two channels")
-            if step.is_mid_side != is_encoded:
-                is_encoded = step.is_mid_side
-                steps[count] = &markers[<int>(kinds.ENCODE if is_encoded else kinds.DECODE)]
-                count += 1
-            steps[count] = step
-            count += 1
-            self.listens |= step.has_sidechain
-            is_coupled |= step.is_mid_side or (step.is_linked and self.job.channels > 1)
-            slots = max(slots, step.law.slots if step.law else 0)
-            self.sections += step.count * (8 if step.kind == BODE else 1)
-            self.sections += 20 * (step.detectors != NULL)
-        if is_encoded:
-            steps[count] = &markers[<int>kinds.DECODE]
-        self.reserve(is_coupled, slots)
-        self.job.step_count, self.job.is_coupled = count + is_encoded, is_coupled
-        self.routed = items
-
-    cdef int advance(self, Py_ssize_t start, Py_ssize_t stop) except -1:
-        cdef const Step* step
-        cdef Py_ssize_t i, work = self.sections
-        for i in range(self.job.step_count):
-            step = self.job.steps[i]
-            if step.law != NULL and (step.driven or step.span.end > self.clock):
-                work += 8 * step.count
-            if step.law != NULL and step.law.slots > self.slot_room:
-                self.reserve(False, step.law.slots)  # a glide can bring a longer law
-        self.job.start, self.job.stop = start, stop
-        self.job.clock, self.job.fade_end = self.clock, self.fade_end
-        execute(&self.job, work)
-        self.clock += stop - start
-        self.clipped += self.job.clipped
-        self.nonfinite += self.job.nonfinite + self.job.overflows
-        return 0
-
-    def run(self, cnp.ndarray block not None, cnp.ndarray out not None,
-            Py_ssize_t start, Py_ssize_t stop, cnp.ndarray sidechain=None):
-        """Filter frames `start` to `stop`. The caller has entered the stream."""
-        cdef Py_ssize_t frames = frame_count(block, self.job.channels, self.time_axis)
-        if not 0 <= start <= stop <= frames:
-            raise ValueError("the block does not fit the stream")
-        if not can_write(block, out):
-            raise ValueError("out does not fit the block")
-        for item in self.routed:
-            is_driven = type(item) is Filter and (<Filter>item).driving
-            if is_driven and (<Filter>item).driven_frames < stop:
-                raise ValueError("the automation is shorter than the block")
-        self.job.sidechain.data = NULL
-        if sidechain is not None:
-            if frame_count(sidechain, 1, self.time_axis) == frames:
-                self.job.sidechain = signal_of(sidechain, self.time_axis)
-                self.job.sidechain.channel_stride = 0
-            elif frame_count(sidechain, self.job.channels, self.time_axis) == frames:
-                self.job.sidechain = signal_of(sidechain, self.time_axis)
-            else:
-                raise ValueError("the side chain does not fit the block")
-        attach(&self.job, block, out, self.time_axis)
-        self.advance(start, stop)
-        self.job.sidechain.data = NULL
-
-    cpdef bint glide_to(self, tuple plan) except -1:
-        """Start the glides of a plan that asks for nothing else, and say whether it was one."""
-        cdef Py_ssize_t i
-        cdef Entry entry
-        if self.fade_end > self.clock or len(plan) != len(self.routed):
+        if self.program is not old:
             return False
-        for i in range(len(plan)):
-            entry = plan[i]
-            if entry.filter is not self.routed[i] or (
-                entry.fades and entry.is_new() and self.job.glide_frames
-            ):
-                return False
-        for entry in plan:
-            if entry.is_new():
-                entry.filter.glide(entry.design, self.clock, self.job.glide_frames)
+        self.program = new
+        store_word(&self.listens, new.needs.has_sidechain)
+        store_word(&self.work, new.needs.work)
+        cdef ProgramData* unread = <ProgramData*><uintptr_t>exchange_word(
+            mailbox, <uintptr_t>&new.data
+        )
+        finish(&unread)
+        if not self.keeps_programs:
+            drop_finished(new)
         return True
 
-    cpdef warn_once(self):
-        if self.nonfinite and not self.warned:
-            self.warned = True
-            warnings.warn(
-                "the audio holds NaN or infinity, or overflows, which is taken as silence; "
-                "Equalizer.nonfinite_samples counts it",
-                RuntimeWarning, 2,
-            )
+    def publish(self, tuple plan, double fade_frames, is_bypassed=None, bint restarts=False):
+        """Change the plan, the bypass, or both. None leaves either as it is."""
+        cdef int64_t* mailbox = &self.player.restart if restarts else &self.player.change
+        cdef Program old
+        cdef Entry entry
+        with cython.critical_section(self):
+            while True:
+                old = self.program
+                wanted = old.plan if plan is None else plan
+                bypass = old.is_bypassed if is_bypassed is None else is_bypassed
+                if self.post(old, wanted, fade_frames, bypass, mailbox):
+                    break
+        if restarts:
+            for entry in wanted:
+                store_word(&entry.data.is_started, True)
+            store_word(&self.player.clipped, 0)
+            store_word(&self.player.nonfinite, 0)
 
-    cpdef Py_ssize_t frames_in(self, block) noexcept:
+    def update(self, index, dict changes not None, double glide_frames, successor):
+        """Change one band. `successor(index, entry, changes)` gives what follows an entry."""
+        cdef tuple plan = self.newest().plan
+        if not (type(index) is int and 0 <= index < len(plan)):
+            index = self.intake.position(index, plan)
+        cdef Entry old = plan[index]
+        cdef Entry new = self.changed(index, old, changes, glide_frames, successor)
+        # The design was made outside the critical section, so that no automated block waits for
+        # it. If automation has moved the band meanwhile, it is made again inside.
+        with cython.critical_section(self):
+            while new is not old and not self.amend(index, old, new, glide_frames):
+                old = self.program.plan[index]
+                new = self.changed(index, old, changes, glide_frames, successor)
+
+    cdef Entry changed(self, index, Entry old, dict changes, double glide_frames, successor):
+        cdef dict limits = old.design.plain_limits(self.sample_rate)
+        cdef bint differs = False
+        cdef double value
+        cdef Turns turns
+        turns.knobs = 0
+        for name, each in changes.items():
+            value = each if PyFloat_Check(each) or is_real_scalar(each) else NAN
+            if not add_turn(&turns, old.design.law, limits, name, value, value, value):
+                return successor(index, old, changes)
+            differs |= value != old.design.resting[knob_number(old.design.law, name)]
+        if not differs:
+            return old
+        cdef Design design = old.design.with_turns(&turns, limits)
+        if design is None:
+            return successor(index, old, changes)
+        return old.followed_by(design, glide_frames, False, old.strain)
+
+    cdef bint amend(self, Py_ssize_t index, Entry old, Entry new, double glide_frames) except -1:
+        cdef Program program = self.program
+        cdef list entries = list(program.plan)
+        if entries[index] is not old:
+            return False
+        entries[index] = new
+        # A crossfade that is waiting keeps the length that it was asked for with.
+        fade_frames = program.data.fade_frames if new.filter is old.filter else glide_frames
+        return self.post(
+            program, tuple(entries), fade_frames, program.is_bypassed, &self.player.change
+        )
+
+    cdef int land(self, list automated) except -1:
+        """Make the last values of a block's automation the plan."""
+        cdef Program old
+        with cython.critical_section(self):
+            while True:
+                old = self.program
+                plan = landed(old.plan, automated, self.intake)
+                if self.post(old, plan, old.data.fade_frames, old.is_bypassed, &self.player.change):
+                    return 0
+
+    # Blocks.
+
+    cdef Py_ssize_t frames_in(self, block) noexcept:
         """A block's length, or -1 if it is not an array that the kernels can take as it lies."""
         if not cnp.PyArray_CheckExact(block):
             return -1
-        return frame_count(<cnp.ndarray>block, self.job.channels, self.time_axis)
+        return frame_count(<cnp.ndarray>block, self.player.job.channels, self.time_axis)
 
-    cdef plain_out(self, block, out):
-        """The array to filter into, or None if the arrays or the stream need Python's help."""
-        if self.needs_player or self.listens or self.busy or self.frames_in(block) < 0:
-            return None
+    def process(self, block, out, automation, sidechain):
+        """Check the arguments of `Equalizer.process`, and play the block."""
+        cdef Py_ssize_t frames = self.frames_in(block)
+        cdef list automated = None
+        cdef cnp.ndarray sink
+        if frames < 0:
+            block = self.intake.block(block, self.wanted)
+            frames = self.frames_in(block)
+            if frames < 0:
+                raise ValueError("the block does not fit the stream")
+        view = out
         if out is None:
-            return PyArray_NewLikeArray(<cnp.ndarray>block, cnp.NPY_KEEPORDER, NULL, 0)
-        is_plain = cnp.PyArray_CheckExact(out) and can_write(<cnp.ndarray>block, <cnp.ndarray>out)
-        return out if is_plain else None
-
-    def try_process(self, block, out):
-        """Filter a whole block, or return None if that needs Python's help."""
-        out = self.plain_out(block, out)
-        if out is None:
-            return None
-        if self.needs_attention:
-            if not self.glide_to(self.wanted):
-                return None
-            self.needs_attention = False
-        self.claim()
-        attach(&self.job, <cnp.ndarray>block, <cnp.ndarray>out, self.time_axis)
-        try:
-            self.advance(0, self.frames_in(block))
-        finally:
-            self.busy = False
+            view = out = new_like(<cnp.ndarray>block)
+        elif not writes_directly(<cnp.ndarray>block, out):
+            view = self.intake.out(out, block)
+            if not writes_directly(<cnp.ndarray>block, view):
+                view[...] = self.process(block, None, automation, sidechain)
+                return out
+        sink = <cnp.ndarray>view
+        cdef Py_ssize_t nonfinite = 0
+        if sidechain is not None or load_word(&self.listens):
+            sidechain, nonfinite = self.intake.sidechain(sidechain, self.wanted, frames, sink)
+        if automation is not None:
+            plan = self.newest().plan
+            automated = automation_of(plan, automation, frames, sink, self.sample_rate, self.intake)
+        self.play_block(<cnp.ndarray>block, sink, frames, automated, sidechain)
+        if nonfinite:
+            add_to_word(&self.player.nonfinite, nonfinite)
         self.warn_once()
         return out
+
+    cdef int play_block(
+        self, cnp.ndarray block, cnp.ndarray out, Py_ssize_t frames, list automated,
+        cnp.ndarray sidechain,
+    ) except -1:
+        cdef Player* player = &self.player
+        cdef Lane first = lanes_of(automated, frames) if automated else None
+        cdef const LaneData* lanes = NULL if first is None else &first.data
+        cdef int64_t gate = enter(player, 0)
+        if gate & NATIVE:
+            raise RuntimeError(
+                "process cannot be called while a native host has this Equalizer: "
+                "leave the `with` block of native() or Live first"
+            )
+        if gate:
+            raise RuntimeError(
+                "process is already running on this Equalizer: give each thread its own"
+            )
+        try:
+            attach(&player.job, block, out, self.time_axis)
+            attach_sidechain(&player.job, sidechain, frames, self.time_axis)
+            work = max(route_work(&player.job), load_word(&self.work))
+            if is_brief(&player.job, frames, work + MOVING_WORK * (len(automated or ()))):
+                play(player, frames, lanes)
+            else:
+                with nogil:
+                    play(player, frames, lanes)
+            if automated:
+                self.land(automated)
+        finally:
+            leave(player)
+        return 0
+
+    cpdef warn_once(self):
+        if load_word(&self.player.nonfinite) and not exchange_word(&self.has_warned, True):
+            self.intake.warn_of_nonfinite()
+
+    # A native host.
+
+    def native_addresses(self):
+        """Of the function, and of its state."""
+        return <uintptr_t><void*>play_native, <uintptr_t>&self.player
+
+    def open_native(self):
+        cdef int64_t gate = replace_word(&self.player.gate, 0, NATIVE)
+        if gate & NATIVE:
+            raise RuntimeError("a native host already has this Equalizer: give each its own")
+        if gate:
+            raise RuntimeError("process is running on this Equalizer, so it cannot be lent")
+
+    def close_native(self):
+        """Let no more calls in. One may still be under way: see `busy`."""
+        add_to_word(&self.player.gate, -NATIVE)
+
+    # Pickles.
+
+    def snapshot(self):
+        """The audio side as Python objects. It takes no part in this, and is not held up."""
+        cdef int64_t blocks = load_word(&self.player.blocks)
+        if self.is_native:
+            raise RuntimeError("an Equalizer cannot be copied while a native host has it")
+        if not self.busy:
+            with cython.critical_section(self):
+                self.keeps_programs = True
+                newest = self.program
+            try:
+                found = describe_player(&self.player, newest)
+            finally:
+                with cython.critical_section(self):
+                    self.keeps_programs = False
+            if not self.busy and blocks == load_word(&self.player.blocks):
+                return found | {"has_warned": bool(load_word(&self.has_warned))}
+        raise RuntimeError("an Equalizer cannot be copied while process is running on it")
+
+    def resume(self, tuple playing not None, tuple outgoing, values):
+        """Put a new stream's audio side where `snapshot` found another's."""
+        cdef Player* player = &self.player
+        self.publish(playing if outgoing is None else outgoing, 0, False, True)
+        read_mail(player)
+        if outgoing is not None:
+            self.publish(playing, values["fade_frames"])
+            resume_crossfade(player, collect(&player.change), values["playing"])
+            player.state = QUEUED if values["is_queued"] else CROSSFADING
+        player.job.clock, player.job.fade_end = values["clock"], values["fade_end"]
+        player.job.glide_frames, player.clock = values["shortest_glide"], values["clock"]
+
+    def set_counts(self, int64_t clipped, int64_t nonfinite, bint has_warned):
+        self.player.clipped, self.player.nonfinite, self.has_warned = clipped, nonfinite, has_warned

@@ -1,1 +1,1 @@
-"""Everything that has state: it runs bands on audio."""
+"""What streams and whole arrays share: from a band to the kernels' data, and checks of audio."""

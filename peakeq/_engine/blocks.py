@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _checks
+
 Audio: TypeAlias = NDArray[Any]
 _KEPT = {("f", 4): np.float32, ("f", 8): np.float64, ("i", 2): np.int16, ("i", 4): np.int32}
 _NATIVE = frozenset(map(np.dtype, _KEPT.values()))
@@ -41,10 +43,12 @@ def _tensor_cure(audio: Any) -> str:
 
 
 def _array(audio: Any, name: str) -> Audio:
-    if isinstance(audio, bytes | bytearray):
+    if isinstance(audio, bytes | bytearray) or (
+        isinstance(audio, memoryview) and audio.format in ("B", "c")
+    ):
         raise TypeError(
-            f"{name} is plain bytes, which do not say what they hold: give their type, as in "
-            "np.frombuffer(data, np.int16)"
+            f"{name} is plain bytes, which do not say what they hold: give a stream of PCM to "
+            "Equalizer.process_bytes, or name their type, as in np.frombuffer(data, np.int16)"
         )
     try:
         return np.asarray(audio)
@@ -52,13 +56,24 @@ def _array(audio: Any, name: str) -> Audio:
         if cure := _tensor_cure(audio):
             raise TypeError(
                 f"{name} is a tensor that numpy cannot read: pass tensor{cure}"
-                + (". No gradient flows through the filter" if "detach" in cure else "")
+                + (". For gradients, use peakeq.torch.apply" if "detach" in cure else "")
             ) from None
         raise TypeError(f"{name} cannot be made into a numpy array: {error}") from error
 
 
-def as_audio(audio: ArrayLike, name: str = "audio") -> Audio:
-    """An aligned, native array of one of the four sample types; a view where that will do."""
+def _warn_if_unscaled(integers: Audio, name: str) -> None:
+    if integers.size and not -1 <= integers.min() <= integers.max() <= 1:
+        _checks.warn(
+            f"{name} holds integers that are not an int16 or int32 array, so a dynamic band takes "
+            f"1 as their full scale: give their type, as in np.asarray({name}, np.int16)"
+        )
+
+
+def as_audio(audio: ArrayLike, name: str = "audio", is_measured: bool = False) -> Audio:
+    """An aligned, native array of one of the four sample types; a view where that will do.
+
+    `is_measured` says that a dynamic band takes its level from it, so that its full scale matters.
+    """
     if type(audio) is np.ndarray and audio.dtype in _NATIVE and audio.flags.aligned:
         return audio
     array = _array(audio, name)
@@ -73,6 +88,8 @@ def as_audio(audio: ArrayLike, name: str = "audio") -> Audio:
         )
     is_typed = any(hasattr(audio, key) for key in _ARRAY_PROTOCOLS) or _has_buffer(audio)
     kept = _KEPT.get((array.dtype.kind, array.itemsize)) if is_typed else None
+    if is_measured and array.dtype.kind == "i" and not kept:
+        _warn_if_unscaled(array, name)
     return np.require(array, kept or np.float64, "A")
 
 
@@ -83,10 +100,13 @@ def check_layout(block: Audio, channels: int, frames_first: bool) -> None:
     if found != channels:
         axis, other = (0, -1) if frames_first else (-1, 0)
         fits = block.ndim == 2 and block.shape[not frames_first] == channels
+        cure = f"; build it with axis={other} for this layout" if fits else ""
+        if block.ndim == 1:
+            shaped = f"block.reshape(-1, {channels})" + ("" if frames_first else ".T")
+            cure = f"; if it is interleaved, pass {shaped}, or give its bytes to process_bytes"
         raise ValueError(
             f"with time on axis {axis}, a block of shape {block.shape} has {found} channel(s), but "
-            f"the Equalizer has channels={channels}"
-            + (f"; build it with axis={other} for this layout" if fits else "")
+            f"the Equalizer has channels={channels}{cure}"
         )
 
 

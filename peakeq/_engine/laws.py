@@ -1,56 +1,45 @@
 """Records a band's design as a law, and lays that out for the kernels."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from .. import _core
-from .._bands import Band, Bode, Dynamic
-from .._design import biquad, dynamics
-from .._design.biquad import Section, Value
+from .._bands import Band
+from .._bands.numbers import Knob
+from .._core import CODES, SECTION_PARTS, Law
+from .._design.biquad import Value
 from .._design.law import Operation, Record
+from . import detectors
+from .sections import record_section
 
-LOGARITHMIC = ("freq", "q")
-# While a knob has this value, its design has a closed form in place of a long search.
-_SHORTCUTS = {"flatness": 1.0}
-_NOT_OPERATIONS = ("order", "is_bell", "is_held", "is_logarithmic", "travel")
-_MOST_KEPT = 512
-_kept: dict[Hashable, _core.Law] = {}
+_NOT_OPERATIONS = ("order", "is_bell", "is_logarithmic", "pole_shift")
 
 
-def law_of(band: Band, family: Hashable, knobs: Mapping[str, float], rate: float) -> _core.Law:
-    """The law of the band's `family`, which is recorded the first time that it is asked for."""
-    has_shortcut = not _SHORTCUTS.items().isdisjoint(knobs.items())
-    key = family, rate, has_shortcut
-    law = _kept.get(key)
-    if law is None:
-        if len(_kept) >= _MOST_KEPT:
-            _kept.clear()
-        law = _kept[key] = record_law(band, rate, has_shortcut)
-    return law
+def shortcuts(band: Band) -> list[tuple[str, float]]:
+    """The knobs that have a value at which the design is shorter, each with that value."""
+    kind = band._still
+    knobs = ((name, kind._numbers[name]) for name in kind._knob_names())
+    return [(n, k.shortcut) for n, k in knobs if isinstance(k, Knob) and k.shortcut is not None]
 
 
-def record_law(band: Band, rate: float, has_shortcut: bool) -> _core.Law:
-    is_dynamic = isinstance(band, Dynamic)
-    record = Record(*band._knobs(rate), *(("change_db", "peak") if is_dynamic else ()))
-    knobs: dict[str, Value] = record.knobs | (_SHORTCUTS if has_shortcut else {})
+def record_law(band: Band, rate: float, has_shortcut: bool) -> Law:
+    record = Record(*band._knobs(rate), *(detectors.KNOBS if band._is_dynamic else ()))
+    knobs: dict[str, Value] = dict(record.knobs)
+    if has_shortcut:
+        knobs.update(shortcuts(band))
     # For each part of the law, the operations whose results the moving kernels read.
     outputs: dict[int, list[int]] = {}
     detector = None
-    if isinstance(band, Dynamic):
-        detector = _detector(record, band, knobs, rate, outputs)
-        low, high = band._gain_limits()
-        knobs["gain_db"] = np.minimum(np.maximum(knobs["gain_db"] + knobs["change_db"], low), high)
-        band = band.band
-    sections, multiplier = [], -1
-    if isinstance(band, Bode):
-        multiplier = record.index(band._multiplier(knobs, rate))
+    if band._is_dynamic:
+        detector = detectors.record_detector(record, band, knobs, rate, outputs)
+        knobs = detectors.turned(band, knobs)
+    still, sections, multiplier = band._still, [], -1
+    if still._junctions(rate):
+        multiplier = record.index(still._multiplier(knobs, rate))
         outputs[0] = [multiplier]
     else:
-        for number, section in enumerate(band._sections(knobs, rate)):
-            read = outputs.setdefault(number % _core.SECTION_PARTS, [])
-            sections.append(_section(record, section, read, band._hides_its_store))
+        for number, section in enumerate(still._for_family(knobs)._sections(knobs, rate)):
+            read = outputs.setdefault(number % SECTION_PARTS, [])
+            sections.append(record_section(record, section, read, still._states_grow_with_q))
     knob_laws = {name: _knob(record, name, band, rate) for name in record.knobs}
 
     operations = list(record.indices)
@@ -65,12 +54,12 @@ def record_law(band: Band, rate: float, has_shortcut: bool) -> _core.Law:
         name, operands, constant = operations[i]
         a, b, c = (places[j] for j in (*operands, 0, 0, 0)[:3])
         return {
-            "code": _core.CODES[name],
+            "code": CODES[name],
             **{"a": a, "b": b, "c": c, "constant": constant},
             **{"slot": slots.get(i, 0), "knobs": depends[i], "parts": parts[i]},
         }
 
-    return _core.Law(
+    return Law(
         {name: _renumbered(knob, places) for name, knob in knob_laws.items()},
         [laid_out(i) for i in order],
         [_renumbered(section, places) for section in sections],
@@ -85,48 +74,14 @@ def record_law(band: Band, rate: float, has_shortcut: bool) -> _core.Law:
 
 def _knob(record: Record, name: str, band: Band, rate: float) -> dict[str, Any]:
     """A KnobLaw of job.pxd."""
-    falling, rising = band._pace(record.knobs, rate).get(name, (0.0, 0.0))
+    falling, rising = band._still._least_frames(record.knobs, rate).get(name, (0.0, 0.0))
+    knob = band._knob(name)
     return {
-        "is_logarithmic": name in LOGARITHMIC,
-        "travel": band._travel.get(name, 0.0),
-        "falling": record.index(falling),
-        "rising": record.index(rising),
+        "is_logarithmic": knob.is_logarithmic,
+        "pole_shift": knob.pole_shift,
+        "frames_to_fall": record.index(falling),
+        "frames_to_rise": record.index(rising),
     }
-
-
-def _section(record: Record, section: Section, read: list[int], is_held: bool) -> dict[str, Any]:
-    """A SectionLaw of job.pxd."""
-    values = [record.index(value) for value in biquad.state_variable(section)]
-    branches = [] if isinstance(section.branch, float) else [record.index(section.branch)]
-    read += values + branches
-    return {
-        "values": values,
-        "branch": branches[0] if branches else -1,
-        "row": [record.index(value) for value in biquad.bilinear(section.analog, section.K)],
-        "order": len(section.analog[1]) - 1,
-        "is_bell": [values[2], values[4]] == [record.index(1), record.index(0)],
-        "is_held": is_held and len(section.analog[1]) == 3,
-    }
-
-
-def _detector(
-    record: Record,
-    band: Dynamic,
-    knobs: Mapping[str, Value],
-    rate: float,
-    outputs: dict[int, list[int]],
-) -> dict[str, Any]:
-    """A DetectorLaw of job.pxd."""
-    section, lowest = band._detector(knobs, rate)
-    times = dynamics.timing(knobs["attack_ms"], knobs["release_ms"], lowest, band.below, rate)
-    named = dict(zip(("shortest", "longest", "grow", "shrink"), times, strict=True))
-    named["range_db"] = knobs["range_db"]
-    fields = {name: record.index(value) for name, value in named.items()}
-    read = outputs[_core.DETECTOR_PART] = list(fields.values())
-    fields["wanted_db"] = record.index(band._change_db(knobs, knobs["peak"]))
-    outputs[_core.CURVE_PART] = [fields["wanted_db"]]
-    fields |= {name: record.index(knobs[name]) for name in ("peak", "change_db")}
-    return {"filter": _section(record, section, read, True), **fields}
 
 
 def _parts(operations: Sequence[Operation], outputs: Mapping[int, Iterable[int]]) -> list[int]:

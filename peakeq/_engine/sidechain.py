@@ -22,12 +22,18 @@ def check_wanted(listeners: Sequence[int], is_given: bool) -> None:
         )
 
 
-def check_fit(channels: int, frames: int, wanted_channels: int, wanted_frames: int) -> None:
-    if frames != wanted_frames:
-        raise ValueError(f"sidechain must have the audio's {wanted_frames} frames, not {frames}")
-    if channels not in (1, wanted_channels):
-        counts = "1 channel" if wanted_channels == 1 else f"1 channel or {wanted_channels}"
-        raise ValueError(f"sidechain must have {counts}, like the audio, not {channels}")
+def check_shape(sidechain: Audio, channels: int, frames: int, has_clips: bool = False) -> None:
+    """A side chain, with time on its last axis, for audio of so many channels and frames."""
+    if not sidechain.ndim or (sidechain.ndim > 2 and not has_clips):
+        raise ValueError(f"sidechain must be 1-D (mono) or 2-D, not {sidechain.ndim}-D")
+    rows = sidechain.shape[-2] if sidechain.ndim > 1 else 1
+    if sidechain.shape[-1] != frames:
+        raise ValueError(
+            f"sidechain must have the audio's {frames} frames, not {sidechain.shape[-1]}"
+        )
+    if rows not in (1, channels):
+        counts = "1 channel" if channels == 1 else f"1 channel or {channels}"
+        raise ValueError(f"sidechain must have {counts}, like the audio, not {rows}")
 
 
 def count_nonfinite(sidechain: Audio) -> int:

@@ -1,0 +1,1 @@
+"""Streams: the Equalizer, and all that it needs to change while it plays."""
