@@ -1,0 +1,1 @@
+"""Whole arrays: `apply`, zero phase and the SciPy drop-ins."""

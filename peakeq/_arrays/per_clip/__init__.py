@@ -1,0 +1,1 @@
+"""A batch whose clips have their own settings, and the gradients of those."""
