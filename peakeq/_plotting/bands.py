@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._bands import Band, Bode, Dynamic, Graphic
-from .._bands.tuned import _Tuned
+from .._bands import Band, Graphic
 from .._design.biquad import Floats, response
 from .axes import decibels, draw_phase, frame, frequency_grid
 from .channels import Group
@@ -33,7 +32,9 @@ class Curve(NamedTuple):
 
 def measure(bands: Sequence[Band], sample_rate: float, analog: bool) -> tuple[Floats, list[Curve]]:
     """The frequencies to draw at, and each band's curve there."""
-    designs = [[state.sos(sample_rate) for state in _states(band)] for band in bands]
+    designs = [
+        [state.sos(sample_rate) for state in band._across_range(_RANGE_STEPS + 1)] for band in bands
+    ]
     below = [freq / 2 for band in bands for freq in band._frequencies()]
     below += [freq / 1.25 for band in bands for freq, _ in _sliders(band)]
     ends = [sos for states in designs for sos in states[::_RANGE_STEPS]]
@@ -45,32 +46,18 @@ def measure(bands: Sequence[Band], sample_rate: float, analog: bool) -> tuple[Fl
     for band, states in zip(bands, designs, strict=True):
         gains = np.array([response(sos, freqs, sample_rate) for sos in states])
         levels = decibels(gains)
-        still = band.band if isinstance(band, Dynamic) else band
+        still = band._still
+        ideal = still._analog(freqs) if analog else None
         curves.append(
             Curve(
                 gains[0],
-                _analog(still, freqs, gains[0]) if analog else gains[0],
-                levels[:0] if still is band else np.array([levels.min(0), levels.max(0)]),
+                gains[0] if ideal is None else ideal,  # one with no analog filter counts as it is
+                np.array([levels.min(0), levels.max(0)]) if len(states) > 1 else levels[:0],
                 [(freq, gain_db) for freq, gain_db in _sliders(band) if freq < freqs[-1]],
-                not {"gain_db", "gains_db"}.isdisjoint(still._names()),
+                still._gain_name() is not None or bool(_sliders(band)),
             )
         )
     return freqs, curves
-
-
-def _states(band: Band) -> list[Band]:
-    """The band at rest, then at steps across its range."""
-    if not isinstance(band, Dynamic):
-        return [band]
-    steps = range(1, _RANGE_STEPS + 1)
-    return [band, *(band._moved(band.range_db * step / _RANGE_STEPS) for step in steps)]
-
-
-def _analog(band: Band, freqs: Floats, digital: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """A band that stands for no analog filter counts as it is."""
-    if isinstance(band, Bode):
-        return band.shaping._analog(band._rv(), freqs)
-    return band._analog(freqs) if isinstance(band, _Tuned) else digital
 
 
 def _sliders(band: Band) -> list[tuple[float, float]]:

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._bands import Band
-from .._bands.base import MID_SIDE
+from .._bands import Band, MidSide
 from .._bands.paths import keeps_apart
 from .._bands.paths import members as members_of
 
@@ -26,11 +25,11 @@ def channel_groups(bands: Sequence[Band], channels: int | None) -> list[Group]:
         raise ValueError(f"channels is {channels}, but a band acts on channel {needed - 1}")
     channels = channels or max(needed, 2)
     paths: Sequence[int | str] = range(channels)
-    if any(band.channels in MID_SIDE for band in bands):
+    if any(band._is_mid_side for band in bands):
         if channels != 2:
             raise ValueError(f"mid and side bands need stereo, not {channels} channels")
         if keeps_apart(bands, "mid"):
-            paths = MID_SIDE
+            paths = MidSide.NAMES
         elif not keeps_apart(bands, 0):
             return _without_totals(bands)
 

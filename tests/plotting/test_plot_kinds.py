@@ -35,6 +35,7 @@ def bell(f, freq, gain_db, q):
 
 
 @pytest.mark.parametrize("mapping", ["bilinear", "matched", "precise"])
+@pytest.mark.filterwarnings("ignore:.*much wider")  # which is what the analog curve shows
 def test_analog_curve_is_the_same_in_every_mapping(mapping, rate):
     peak = pq.Peak(14_000, 12, octaves=1, mapping=mapping)
     bands = [pq.Gain(-3), pq.Dynamic(peak, -30, -6)]
@@ -147,3 +148,44 @@ def test_the_command_draws_them(tmp_path, rate):
     picture = output.read_text("utf-8")
     for words in ("Mid, analog", "Side, analog", "Range of a dynamic band"):
         assert words in picture
+
+
+def test_equalizer_is_drawn_with_its_own_rate_channels_and_playing_bands(rate):
+    playing = [pq.Peak(900, 6, 1), pq.Gain(-3, channels=[2])]
+    others = [pq.Peak(60_000, 9, 1), pq.Gain(9, channels=[0], enabled=False)]
+    eq = pq.Equalizer(playing + others, rate, 4, drop_above_nyquist=True)
+    _, curves = draw(eq, None)
+    assert_shows(curves["Channels 0, 1, 3"], playing[:1], rate)
+    assert_shows(curves["Channel 2"], playing, rate)
+    with pytest.raises(ValueError, match=f"the Equalizer has {rate}"):
+        draw(eq, 44_100)
+    with pytest.raises(TypeError, match="sample_rate"):
+        draw(playing, None)
+
+
+def test_disabled_band_leaves_no_trace(rate):
+    off = [pq.Gain(9, channels="side", enabled=False), pq.Dynamic(pq.Gain(0), -9, 9, enabled=False)]
+    ax, curves = draw([pq.Peak(900, 6, 1), *off], rate, analog=True)
+    assert set(curves) == {"Total", "Analog", "_band 0"}
+    assert not ax.collections
+
+
+@pytest.mark.parametrize(
+    "band",
+    [
+        pq.LowShelf(200, -50, order=7),
+        pq.HighPass(80, order=4, family="linkwitz-riley"),
+        pq.Tilt(-6, 50),
+        pq.Weighting("A"),
+        pq.Weighting("K"),
+        pq.Limiter(),
+    ],
+    ids=repr,
+)
+def test_band_is_drawn_beside_its_analog_curve(band, rate):
+    ax, curves = draw([band], rate, analog=True, phase=True)
+    freqs, total = curves["Total"]
+    heard = (freqs > 30) & (freqs < 10_000)
+    np.testing.assert_allclose(total[heard], level([band], freqs[heard], rate), atol=1e-6)
+    np.testing.assert_allclose(curves["Analog"][1][heard], total[heard], atol=0.2)
+    assert ax.get_ylim()[0] < total[freqs > 50].min()

@@ -1,0 +1,1 @@
+"""Measurements: curve files and spectra."""
