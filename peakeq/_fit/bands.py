@@ -1,7 +1,7 @@
 """From a curve and a device's limits to a problem for the search, and from its answer to bands."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from .. import _checks
 from .._bands import Band, Gain, HighShelf, LowShelf, Peak
 from .._design.biquad import Floats
+from .._measure.curves import Curve, shares
 from . import model
-from .curves import Curve, shares
 from .search import Search
 from .solver import Bounds, Fit, Points
 
@@ -21,6 +21,7 @@ _MONOTONIC_Q = 0.707
 _NARROWEST_Q = 100.0
 _SHELVES_TURN = 1000.0  # Hz: shelves are low below this, and high above it
 _LEEWAY_DB = 3.0  # how far the response may pass the curve's extremes outside the range
+_CORRIDOR_GIVE_DB = 0.4  # how far a boost may pass an anchor's corridor before it is cut back
 _EXACT_DB = 0.005  # an error that no further band is spent on
 
 
@@ -38,7 +39,9 @@ class Anchor(NamedTuple):
     """Ties a fit to 0 dB: it has no level of its own, and follows all of its curve."""
 
     weights: Curve  # how much each frequency counts, as a factor
+    corridor: Curve  # how far from 0 dB the response should be at most, at any frequency
     ceiling_db: float  # which the response never passes
+    highest_q: Callable[[Floats, Floats], Floats] | None  # for bands of these frequencies and gains
 
 
 class Result(NamedTuple):
@@ -118,7 +121,7 @@ def follow(
     the error is the largest miss in place of the RMS.
     """
     axis, ends = model.Axis(sample_rate), span(curve, sample_rate, limits.freq_range)
-    bounds = _bounds(axis.x(ends), limits, anchor)
+    bounds = _bounds(axis, ends, limits, anchor)
     if anchor:
         ends = span(curve, sample_rate, (0, math.inf))
     step = min(0.35 / np.clip(limits.q_range[1], 9, 48), np.ptp(axis.x(ends)) / 64)
@@ -130,7 +133,7 @@ def follow(
     slack = 0.6 * tolerance_db if worst_case and tolerance_db else math.inf
     coarse, fine = (_points(x, target, share, each, slack) for each in (step, step / 4))
     if anchor:
-        coarse, fine = (_capped(each, anchor.ceiling_db) for each in (coarse, fine))
+        coarse, fine = (_confined(each, axis, anchor) for each in (coarse, fine))
 
     search, goal = Search(coarse, bounds), tolerance_db or _EXACT_DB
     decimals = 2 if goal >= 0.05 or tolerance_db is None else 6
@@ -143,7 +146,7 @@ def follow(
     def result(fit: Fit) -> Result:
         bands = _as_bands(search.finished(fit, fine), axis, limits, decimals, turn=not anchor)
         if anchor:
-            bands = _lowered(bands, axis, anchor.ceiling_db)
+            bands = _lowered(bands, axis, anchor)
         return Result(bands, error(_as_fit(bands, axis), x, target, share))
 
     def if_enough(fit: Fit) -> Result | None:
@@ -165,15 +168,20 @@ def follow(
     return best
 
 
-def _bounds(ends: Floats, limits: Limits, anchor: Anchor | None) -> Bounds:
+def _bounds(axis: model.Axis, ends: Floats, limits: Limits, anchor: Anchor | None) -> Bounds:
     low, high = limits.q_range
 
     def box(q_range: tuple[float, float]) -> Floats:
-        return np.column_stack([ends, limits.gain_range, np.log(np.clip(q_range, low, high))])
+        return np.column_stack(
+            [axis.x(ends), limits.gain_range, np.log(np.clip(q_range, low, high))]
+        )
 
     steepest = _MONOTONIC_Q if anchor else _SHELF_Q[1]  # under a ceiling, a cut must not boost
     shelf = box((_SHELF_Q[0], steepest)) if limits.shelves and low <= steepest else None
-    return Bounds(box((low, _NARROWEST_Q)), shelf, (0, 0) if anchor else (-math.inf, math.inf))
+    bounds = Bounds(box((low, _NARROWEST_Q)), shelf, (0, 0) if anchor else (-math.inf, math.inf))
+    if anchor and (highest_q := anchor.highest_q):
+        return bounds._replace(narrowest=lambda x, gains: np.log(highest_q(axis.freqs(x), gains)))
+    return bounds
 
 
 def _nodes(curve: Curve, axis: model.Axis, ends: Floats, widest: float) -> Floats:
@@ -199,22 +207,32 @@ def _points(x: Floats, target: Floats, share: Floats, step: float, slack: float)
     return Points(*np.hstack([inside, outside]))
 
 
-def _capped(points: Points, ceiling_db: float) -> Points:
-    return points._replace(ceiling=np.minimum(points.ceiling, ceiling_db))
+def _confined(points: Points, axis: model.Axis, anchor: Anchor) -> Points:
+    """With the anchor's limits in place of their own, and with a guard at each corner of those."""
+    corners = anchor.corridor.freqs
+    x = np.append(points.x, axis.x(corners[corners < TOP * (axis.sample_rate or math.inf)]))
+    target, weight = (np.pad(each, (0, len(x) - len(each))) for each in points[1:3])
+    width = anchor.corridor.at(axis.freqs(x))
+    # A guard has no weight, and stands for the many points that would fit between it and the next.
+    stiffness = np.where(weight > 0, 3 * weight, 0.5)
+    return Points(x, target, weight, -width, np.minimum(width, anchor.ceiling_db), stiffness)
 
 
-def _lowered(bands: list[Any], axis: model.Axis, ceiling_db: float) -> list[Band]:
+def _lowered(bands: list[Any], axis: model.Axis, anchor: Anchor) -> list[Band]:
     """The solver's ceiling gives a little. The boosts that press on it shrink until it holds."""
     if len(bands) == 1:
         return bands
     kinds, knobs = _as_fit(bands, axis)[:2]
     centres, gains = knobs[:, 0], knobs[:, 1]
     near = centres[:, None] + np.linspace(-2, 2, 401) * np.exp(-knobs[:, 2:])
-    basis = model.powers(np.append(near, np.linspace(centres.min() - 8, centres.max() + 8, 2000)))
+    x = np.append(near, np.linspace(centres.min() - 8, centres.max() + 8, 2000))
+    ceiling = np.minimum(anchor.corridor.at(axis.freqs(x)) + _CORRIDOR_GIVE_DB, anchor.ceiling_db)
+    basis = model.powers(x)
     while (gains > 0).any():
         each = model.gains(kinds, knobs, basis)
-        worst = each[:, each.sum(axis=0).argmax()]
-        if (excess := worst.sum() - ceiling_db) < 1e-6:
+        excesses = each.sum(axis=0) - ceiling
+        worst = each[:, excesses.argmax()]
+        if (excess := excesses.max()) < 1e-6:
             break
         band = np.where(gains > 0, worst, -np.inf).argmax()
         gains[band] = max(round(gains[band] - max(excess / 2, 0.01), 2), 0)

@@ -1,170 +1,229 @@
-"""From a measurement and a target to the bands that take the one to the other."""
+"""From measurements and targets to the bands that take the one to the other."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from .._bands import Band
+from .. import _checks
+from .._bands import Band, Gain
 from .._design import biquad
 from .._design.biquad import Floats
-from . import octaves
-from .bands import TOP, Anchor, Limits, Result, follow
-from .curves import Curve
-from .octaves import Mask
-from .spectrum import Spectrum
+from .._measure import octaves
+from .._measure.curves import Curve
+from . import detail, inputs
+from .bands import Anchor, Limits, Result, as_limits, follow, shortfall
+from .comparison import AUDIBLE, Comparison, compare, is_match
+from .inputs import Input, Noise
+from .report import Report
 
-Side = Curve | Spectrum
-
-_AUDIBLE = (20.0, 20_000.0)
-_WIDEST = (1.0, 1e6)  # Hz
-_NOISES = {"white": 0.0, "pink": 10.0}  # the dB for each decade that make each one flat
-_PASSBAND_DB = 20.0  # what lies further below the highest octave does not set the level
-_NULL_DB, _NULL_OCTAVES = 4.0, 0.25  # a null is deeper than this, and narrower at half its depth
+_MEASUREMENT_BOOST_DB, _MATCH_BOOST_DB = 6.0, 12.0
+_INAUDIBLE_DB = 0.05  # an RMS error that no further band is spent on
 _TAPER_OCTAVES, _TAPER_WEIGHT = 1 / 3, 0.1
+_CLEAR_OCTAVES, _CLEAR_DB = 0.9, 0.5  # so far outside the range, the gain is held this near to 0 dB
 
 
-class Comparison(NamedTuple):
-    """Both sides on one grid, smoothed, with the target moved to the measurement's level."""
-
-    freqs: Floats
-    measured: Floats
-    target: Floats
-    known: Mask  # where both have a signal
-    live: Mask  # the part of that which is to be corrected
-    wanted: Floats  # target less measurement, without the nulls
-    noise: str | None  # which counted as flat, if a recording met a curve
-
-    def error_db(self, correction: Floats | float = 0.0) -> float:
-        return float(np.std((self.measured + correction - self.target)[self.live]))
+class OptionError(ValueError):
+    """The options do not suit one another, or the inputs."""
 
 
-def compare(
-    measured: Side,
-    target: Side | None,
-    sample_rate: float,
-    freq_range: tuple[float, float],
-    smoothing: float,
-    noise: str | None = None,
-) -> Comparison:
-    """With no `target`, it is flat. `smoothing` is in octaves."""
-    sides = [measured, Curve(np.array(_WIDEST), np.zeros(2)) if target is None else target]
-    curves = [side.sound if isinstance(side, Spectrum) else side for side in sides]
-    # The grid takes in all that can be heard, since what is not corrected must be left alone.
-    first, last = max(each.freqs[0] for each in curves), min(each.freqs[-1] for each in curves)
-    low = max(min(_AUDIBLE[0], max(freq_range[0], first)), _WIDEST[0])
-    high = min(max(_AUDIBLE[1], min(freq_range[1], last)), TOP * sample_rate)
-    freqs = octaves.grid(low, max(low, high))
-    known = (freqs >= first) & (freqs <= last)
-    for side in sides:
-        if isinstance(side, Spectrum):
-            known &= side.has_signal(freqs)
-    live = known & (freqs >= freq_range[0]) & (freqs <= min(freq_range[1], high))
-    if live.sum() < 4:
-        raise ValueError(_why_empty(measured, target, sample_rate, freq_range))
+class Options(NamedTuple):
+    """The arguments of `peakeq.correct`, which documents them."""
 
-    levels = [octaves.sampled(curve, freqs) for curve in curves]
-    recorded = [isinstance(side, Spectrum) for side in sides]
-    if sum(recorded) == 1:
-        heard = recorded.index(True)
-        noise = noise or _nearer_noise((levels[heard] - levels[1 - heard])[known], freqs[known])
-        levels[heard] = levels[heard] + _NOISES[noise] * np.log10(freqs / 1000)
+    bands: int = 10
+    amount: float = 1.0
+    tolerance_db: float | None = None
+    freq_range: Sequence[float] | None = None
+    max_boost_db: float | None = None
+    max_cut_db: float = 20.0
+    q_range: Sequence[float] = (0.18, 12.0)
+    shelves: bool = True
+    smoothing: float | None = None
+    noise: Noise | None = None
+    column: str | int | None = None
+    target_column: str | int | None = None
 
-    def smooth(level: Floats, is_recorded: bool) -> Floats:
-        """A recording's power lies in its partials, and the gaps between them say nothing."""
-        return (octaves.power_smoothed if is_recorded else octaves.smoothed)(
-            level, smoothing, known
+
+class Correction(NamedTuple):
+    preamp_db: float
+    bands: list[Band]
+    sample_rate: float
+    comparison: Comparison
+    gains_db: Floats  # of the bands, at the comparison's frequencies
+
+    def preset(self) -> list[Band]:
+        return [Gain(self.preamp_db), *self.bands]
+
+    def summary(self) -> str:
+        both, count = self.comparison, len(self.bands)
+        return (
+            f"corrected {_span(both.freqs[both.live])} with {count} band{'s' * (count != 1)} and a "
+            f"preamp of {self.preamp_db:g} dB: off target by {both.error_db():.2f} dB RMS before, "
+            f"{both.error_db(self.gains_db):.2f} after"
         )
 
-    ours, theirs = map(smooth, levels, recorded)
-    raw = ours if recorded[0] else levels[0]
-    fill = np.minimum(_nulls(raw, known), _dips(raw - theirs, known))
-    wanted = theirs - (ours + fill if recorded[0] else smooth(raw + fill, False))
-    broad = octaves.median(wanted[known], 1)
-    offset = np.median(wanted[known][broad < broad.min() + _PASSBAND_DB])
-    return Comparison(
-        freqs,
-        ours,
-        theirs - offset,
-        known,
-        live,
-        wanted - offset,
-        noise if sum(recorded) == 1 else None,
+
+def find(
+    measured: Any, target: Any, sample_rate: float | None, options: Options, report: Report
+) -> Correction:
+    """With no `sample_rate`, it is that of the first measurement that is audio, or else 48 kHz."""
+    options, limits = _checked(options, report)
+    ours = inputs.read_all(
+        "measurement", inputs.listed("measured", measured), options.column, report
     )
+    theirs = []
+    if target is not None:
+        given = inputs.listed("target", target)
+        theirs = inputs.read_all("target", given, options.target_column, report)
+    _check_inputs(ours, theirs, options, report)
+    rate = sample_rate or next((each.sample_rate for each in ours if each.sample_rate), 48_000.0)
+    if options.max_boost_db is None and is_match(ours, theirs):
+        limits = limits._replace(gain_range=(limits.gain_range[0], _MATCH_BOOST_DB))
+
+    freq_range = None if options.freq_range is None else limits.freq_range
+    both = compare(ours, theirs, rate, freq_range, options.smoothing, options.noise)
+    result = _follow(both, rate, limits, options.tolerance_db or _INAUDIBLE_DB)
+    bands = _scaled(result.bands[1:], options.amount)
+    gains = gains_db(bands, both.freqs, rate)
+
+    _explain_inputs(ours, theirs, both, options, report)
+    _explain_limits(both, gains, limits.gain_range[1], options, report)
+    if options.tolerance_db and result.error_db > options.tolerance_db:
+        report.warn(shortfall(len(result.bands) - 1, result.error_db, limits, options.tolerance_db))
+    return Correction(_preamp_db(bands, rate), bands, rate, both, gains)
 
 
-def _why_empty(
-    measured: Side, target: Side | None, sample_rate: float, freq_range: tuple[float, float]
-) -> str:
-    facts = []
-    for name, side in (("the measurement", measured), ("the target", target)):
-        if isinstance(side, Spectrum):
-            freqs = octaves.grid(side.sound.freqs[0], side.sound.freqs[-1])
-            freqs = freqs[side.has_signal(freqs)]
-            where = f"from {freqs[0]:.0f} to {freqs[-1]:.0f} Hz" if len(freqs) else ""
-            facts.append(f"{name} has a signal {where or 'in no band as wide as half an octave'}")
-        elif side is not None:
-            facts.append(f"{name} covers {side.freqs[0]:g} to {side.freqs[-1]:g} Hz")
+def _checked(options: Options, report: Report) -> tuple[Options, Limits]:
+    boost_db, tolerance_db, smoothing = (
+        options.max_boost_db,
+        options.tolerance_db,
+        options.smoothing,
+    )
+    boost_db = _MEASUREMENT_BOOST_DB if boost_db is None else boost_db
+    boost_db = _checks.number("max_boost_db", boost_db, 0, _checks.MAX_GAIN_DB, " dB")
+    cut_db = _checks.number("max_cut_db", options.max_cut_db, 0, _checks.MAX_GAIN_DB, " dB")
+    if boost_db == cut_db == 0:
+        raise OptionError(
+            f"{report.option('max_boost_db')} 0 and {report.option('max_cut_db')} 0 "
+            "leave the bands nothing to do"
+        )
+    if tolerance_db is not None:
+        tolerance_db = _checks.positive("tolerance_db", tolerance_db, " dB")
+    if smoothing is not None:
+        smoothing = _checks.number("smoothing", smoothing, 0, 2, " octaves")
+    if options.noise not in (None, "pink", "white"):
+        raise ValueError(f"noise must be 'pink' or 'white', not {options.noise!r}")
+    amount = _checks.number("amount", options.amount, 0, 1)
+    freq_range = AUDIBLE if options.freq_range is None else options.freq_range
     return (
-        f"the range is empty: {', '.join(facts)}, {freq_range[0]:g} to {freq_range[1]:g} Hz is to "
-        f"be corrected, and bands reach {TOP * sample_rate:g} Hz at this sample rate"
+        options._replace(amount=amount, tolerance_db=tolerance_db, smoothing=smoothing),
+        as_limits(options.bands, freq_range, (-cut_db, boost_db), options.q_range, options.shelves),
     )
 
 
-def _nearer_noise(excess: Floats, freqs: Floats) -> str:
-    """Judged by the median slope, so that a speaker's roll-offs do not decide."""
-    lag = min(octaves.STEPS, len(freqs) // 2)
-    slope = np.median((excess[lag:] - excess[:-lag]) / np.log10(freqs[lag:] / freqs[:-lag]))
-    return min(_NOISES, key=lambda name: abs(slope + _NOISES[name]))
+def _check_inputs(ours: list[Input], theirs: list[Input], options: Options, report: Report) -> None:
+    """Refuse an option that has nothing to act on."""
+    if options.target_column is not None and not theirs:
+        raise OptionError(f"{report.option('target_column')} needs a {report.option('target')}")
+    for name, side in (("column", ours), ("target_column", theirs)):
+        if getattr(options, name) is not None and not any(each.has_columns for each in side):
+            raise OptionError(
+                f"{report.option(name)} is for a curve file, and {side[0].name} is {side[0].kind}"
+            )
+    has_audio = any(each.sample_rate for each in (*ours, *theirs))
+    if options.noise and (is_match(ours, theirs) or not has_audio):
+        raise OptionError(
+            f"{report.option('noise')} is for a recording that is set against a curve"
+        )
 
 
-def _dips(level: Floats, known: Mask) -> Floats:
-    """How far each point lies below its surroundings."""
-    dips = np.zeros(len(level))
-    dips[known] = np.maximum(octaves.median(level[known], 1.5) - level[known], 0)
-    return dips
-
-
-def _nulls(level: Floats, known: Mask) -> Floats:
-    """What it would take to fill the narrow nulls, skirts and all.
-
-    A null's skirts are taken to be at most those of a bell of its depth and width.
-    """
-    dips, steps = _dips(level, known), np.arange(len(level))
-    fill = np.zeros(len(level))
-    for centre in np.flatnonzero((dips > _NULL_DB) & (dips == ndimage.maximum_filter1d(dips, 3))):
-        runs = np.cumsum(dips < dips[centre] / 2)
-        width = np.count_nonzero(runs == runs[centre]) - 1
-        if width < _NULL_OCTAVES * octaves.STEPS:
-            D, G = (2 * (steps - centre) / (width + 2)) ** 2, 10 ** (dips[centre] / 20)
-            fill = np.maximum(fill, 10 * np.log10((D + G) / (D + 1 / G)))
-    return np.minimum(fill, dips)
-
-
-def correct(
-    comparison: Comparison,
-    sample_rate: float,
-    limits: Limits,
-    tolerance_db: float | None = None,
-) -> Result:
-    """Bands with no `Gain`, which are at 0 dB wherever nothing is to be corrected.
+def _follow(both: Comparison, sample_rate: float, limits: Limits, tolerance_db: float) -> Result:
+    """Bands that are at 0 dB wherever nothing is to be corrected.
 
     The highest gain that `limits` allow a band also holds for all of them together.
     """
-    freqs, live = comparison.freqs, comparison.live
-    max_boost_db = limits.gain_range[1]
+    freqs, live, max_boost_db = both.freqs, both.live, limits.gain_range[1]
     # Past each edge the correction dies away, by whatever path suits the bands.
-    away, [nearest] = ndimage.distance_transform_edt(~live, return_indices=True)
-    taper = np.maximum(1 - away / (_TAPER_OCTAVES * octaves.STEPS), 0)
-    wanted = np.minimum(comparison.wanted, max_boost_db)[nearest] * taper
+    away, [nearest] = ndimage.distance_transform_edt(~live, 1 / octaves.STEPS, return_indices=True)
+    taper = np.maximum(1 - away / _TAPER_OCTAVES, 0)
+    wanted = np.minimum(both.wanted, max_boost_db)
+    wanted = np.minimum(wanted, wanted * both.boost_share)[nearest] * taper
     weights = np.where(~live & (taper > 0), _TAPER_WEIGHT, 1.0)
-    anchor = Anchor(Curve(freqs, weights), max_boost_db)
-    result = follow(Curve(freqs, wanted), sample_rate, limits, tolerance_db, anchor=anchor)
-    return result._replace(bands=result.bands[1:])
+
+    low, high = freqs[live][[0, -1]]
+    free_db = 3 * max(max_boost_db, abs(wanted).max(), 1)  # which binds only near the outer corners
+    corners = [low / 2**_CLEAR_OCTAVES, low, high, high * 2**_CLEAR_OCTAVES]
+    corridor = Curve(np.array(corners), np.array([_CLEAR_DB, free_db, free_db, _CLEAR_DB]))
+    highest_q = detail.highest_q if both.usual_detail else None
+    anchor = Anchor(Curve(freqs, weights), corridor, max_boost_db, highest_q)
+    low, high = max(low, limits.freq_range[0]), min(high, limits.freq_range[1])
+    limits = limits._replace(freq_range=(math.floor(10 * low) / 10, math.ceil(10 * high) / 10))
+    return follow(Curve(freqs, wanted), sample_rate, limits, tolerance_db, anchor=anchor)
+
+
+def _scaled(bands: list[Any], amount: float) -> list[Band]:
+    if amount == 1:
+        return bands
+    gains = [round(amount * band.gain_db, 2) for band in bands]
+    return [band._replace({"gain_db": g}) for band, g in zip(bands, gains, strict=True) if g]
+
+
+def _preamp_db(bands: list[Any], sample_rate: float) -> float:
+    """Takes back the highest boost, in steps of 0.1 dB."""
+    freqs = np.append(sample_rate * np.geomspace(1e-6, 0.5, 8192), [band.freq for band in bands])
+    highest_db = float(gains_db(bands, freqs, sample_rate).max(initial=0))
+    return math.floor(0.01 - 10 * highest_db) / 10
 
 
 def gains_db(bands: list[Band], freqs: Floats, sample_rate: float) -> Floats:
     sos = np.vstack([np.empty((0, 6)), *(band.sos(sample_rate) for band in bands)])
     gains: Floats = 20 / math.log(10) * np.log(abs(biquad.response(sos, freqs, sample_rate)))
     return gains
+
+
+def _explain_inputs(
+    ours: list[Input], theirs: list[Input], both: Comparison, options: Options, report: Report
+) -> None:
+    if str(options.column).lower() == "equalization":
+        report.warn("that column is already a correction, so these bands will undo it")
+    choice = report.option("noise")
+    for each, noise in zip((*ours, *theirs), both.noises, strict=True):
+        if each.noise and noise != each.noise:
+            report.warn(
+                f"{each.name} seems to be {each.kind}, which is {each.noise}, "
+                f"but {choice} made {noise} count as flat"
+            )
+        elif each.noise:
+            report.note(f"{each.name} was read as {each.kind}")
+        elif noise and not options.noise:
+            report.note(f"{each.name}: {noise} noise was taken as flat; {choice} chooses")
+    if not theirs:
+        report.note(
+            f"the target was flat; headphones need a {report.option('target')} of their own"
+        )
+
+
+def _explain_limits(
+    both: Comparison, gains: Floats, max_boost_db: float, options: Options, report: Report
+) -> None:
+    works, option = _span(both.freqs[both.works]), report.option("freq_range")
+    outside = both.known & ~both.works
+    if options.freq_range is None and outside.any():
+        report.note(f"the speaker works {works}, and the rest was left alone; {option} chooses")
+    elif (most := gains[outside & both.live].max(initial=0)) > 3:
+        report.note(
+            f"{option} reaches past the speaker, which works {works}: "
+            f"its roll-off is boosted by up to {most:.1f} dB"
+        )
+    if (
+        most := both.wanted[both.live & (both.boost_share > 0.9)].max(initial=0)
+    ) > max_boost_db + 1:
+        limit = f"{report.option('max_boost_db')} {max_boost_db:g}"
+        report.note(f"a boost of up to {most:.1f} dB was held to {limit}")
+
+
+def _span(freqs: Floats) -> str:
+    low, high = (float(f"{end:.3g}") for end in freqs[[0, -1]])
+    return f"from {low:.0f} to {high:.0f} Hz"

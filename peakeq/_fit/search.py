@@ -180,6 +180,9 @@ class Search:
         pull = absorbed @ (jacobian @ residuals) - self._shapes @ (residuals * rates)
         gains = np.clip(pull / norms, *self._bounds.bell[:, 1])
         scores = gains * (2 * pull - gains * norms)
+        if narrowest := self._bounds.narrowest:
+            log_q = np.maximum(narrowest(self._knobs[:, 0], gains), self._bounds.bell[0, 2])
+            scores[self._knobs[:, 2] > log_q] = -np.inf
         if allowed is not None:
             scores[~allowed] = -np.inf
         candidates = []

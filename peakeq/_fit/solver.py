@@ -4,6 +4,7 @@ Refining the candidates side by side shares numpy's cost for each call among the
 `scipy.optimize.least_squares` cannot do.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,9 @@ class Bounds(NamedTuple):
     bell: Floats
     shelf: Floats | None
     level: tuple[float, float]
+    narrowest: Callable[[Floats, Floats], Floats] | None = (
+        None  # ln Q at most, for an x₀ and a gain
+    )
 
     def of(self, kinds: Floats) -> Floats:
         """As (2, *kinds.shape, 3)."""
@@ -94,17 +98,27 @@ def refine(
         result[:, -1, -1] += values**2 @ penalty
         return result
 
-    values = np.clip(values, low, high)
+    def highest(values: Floats) -> Floats:
+        if bounds.narrowest is None:
+            return high
+        result, log_q = high.copy(), bounds.narrowest(values[:, :-1:3], values[:, 1::3])
+        result[:, 2::3] = np.clip(log_q, low[:, 2::3], high[:, 2::3])
+        return result
+
+    def within(values: Floats) -> Floats:
+        return np.minimum(np.maximum(values, low), highest(values))
+
+    values = within(values)
     present, damping = products(values), np.full((count, 1), _DAMPING)
     for _ in range(steps):
         gradient, cost = present[:, :-1, -1], present[:, -1, -1]
-        held = np.where(gradient > 0, values <= low, values >= high)
+        held = np.where(gradient > 0, values <= low, values >= highest(values))
         hessian = present[:, :-1, :-1].copy()
         hessian[:, diagonal, diagonal] += damping * (cost[:, None] + 1e-9) * scale + 1e30 * held
         step = np.linalg.solve(hessian, gradient[..., None])[..., 0]
         if ((step * gradient).sum(axis=1) <= _ENOUGH * cost).all():
             break
-        trial = np.minimum(np.maximum(values - step, low), high)
+        trial = within(values - step)
         tried = products(trial)
         better = tried[:, -1, -1] < cost
         values[better], present[better] = trial[better], tried[better]

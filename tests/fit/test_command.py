@@ -36,7 +36,8 @@ def test_correction_is_the_target_less_the_measurement(fitted, rate):
 def test_boost_is_limited_and_the_preamp_takes_it_back(fitted, limit, seed):
     rng = np.random.default_rng(seed)
     save("m.txt", np.cumsum(rng.normal(0, 2, 60)) - 20 * (np.arange(60) < 9), FREQS[::16])
-    preamp, bands, said = fitted("m.txt" if limit is None else f"m.txt --max-boost {limit}")
+    words = "m.txt --freq-range 20-20k"
+    preamp, bands, said = fitted(words if limit is None else f"{words} --max-boost {limit}")
     peak, limit = gain_db(bands, ALL).max(), 6 if limit is None else limit
     assert limit - 1 < peak < limit + 0.002
     assert -0.101 < peak + preamp < 0.002

@@ -54,6 +54,18 @@ FORMS = {
     "remarks": "# left\n; 3 4\n" + rows("{} {} # ok") + "// end\n",
     "backwards": "".join(rows("{},{}").splitlines(keepends=True)[::-1]),
     "a row at 0 Hz": "0,-inf\n" + rows("{},{}"),
+    "a remark with units": "# Subwoofer at 75 dB, 48 kHz\n" + rows("{} {}"),
+    "a remark with a rate": "# 96kHz, 2.83 V\n" + rows("{} {}"),
+    "a remark on frequencies": "* Low level, high frequency driver\n" + rows("{},{}"),
+    "a remark on the response": "# Frequency response, phase inverted\n" + rows("{} {}"),
+    "level first, in words": "Measured level;Test frequency\n" + rows("{1};{0}"),
+    "question marks": "* Freq(Hz) SPL(dB) Phase(degrees)\n9 ? 0\n" + rows("{} {} {}") + "3e4 ? ?\n",
+    "question marks, two columns": "9,?\n" + rows("{},{}") + "21000,?\n",
+    "stars and coherence": "Meter\n\n5\t*\t*\t0\n" + rows("{}\t{}\t{}\t0.9") + "22000\t*\t*\t0\n",
+    "volts beside decibels": "Hz,Vrms,dBV\n" + rows("{0},{2},{1}"),
+    "a level at so many volts": "Hz,SPL 2.83 V\n" + rows("{},{}"),
+    "ruled": "#######\n#NOTE: left\n" + rows("{} {}") + "### end\nMeasured in 2024 by me\n",
+    "unclosed brackets": "a(" * 20_000 + "\n" + rows("{} {}"),
     "kilohertz": "f (kHz);dB\n.0205;-3.5\n.1;0\n1;1.125\n2.50025;12\n20;-7.75\n",
 }
 
@@ -102,6 +114,10 @@ def test_curves_side_by_side_have_their_own_frequencies(load):
         (rows("{0} {1} {1:.0f}"), r"several curves \(column 1, column 2\)"),
         (rows("{0} {1} {2} {2}"), "several curves"),
         ("Hz,dB\n10,#N/A\n" + rows("{},{}"), "'10,#N/A' is not a row.*taken for a title"),
+        ("#REF!,#REF!\n" + rows("{},{}"), "'#REF!,#REF!' is not a row.*taken for a title"),
+        (rows("{} {}") + "21OOO 3\n", "'21OOO 3' is not a row.*taken for a footer"),
+        (rows("{};{}") + "?1000;3.5\n", "is not a row.*taken for a footer"),
+        (rows("{}\t{}\t{}").removesuffix("\t44.0\n"), "line 5 is shorter.*cut off"),
         (rows("{} {}") * 2, "2 curves, one below another"),
     ],
 )
@@ -119,6 +135,13 @@ def test_a_choice_is_stated(load, content, doubt):
         ("100 3\n200 NaN\n300 1\n", "line 2: NaN is not a level"),
         ("100 3\n-200 1\n300 1\n", "line 2: -200 is not a frequency"),
         ("100 3\n200 loud\n300 1\n", "line 2: '200 loud' is not a row"),
+        ("100,3.5\n#REF!,2.5\n300,1.5\n", "line 2: '#REF!,2.5' is not a row"),
+        ("100;3\n200;2\n#BEZUG!;#BEZUG!\n", "line 3: '#BEZUG.* is not a row"),
+        ("100\t3\n#N/A\t2\n300\t1\n", "line 2: .* is not a row"),
+        ("100\t3\t0\n200\t#DIV/0!\t0\n300\t1\t0\n", "line 2, column 2: '#DIV/0!' is not a"),
+        ("100;3\n#####;2\n300;1\n", "line 2: .* is not a row"),
+        ("100 ?\n200 ?\n", "too few points"),
+        ("100 3 mV\n200 4 mV\n", "no rows"),
         ("100,3.5\n200,\n300,1.5\n", "line 2"),
         ("100\t3.5\n200\t1,5\n300\t1.5\n", "line 2.*decimal mark"),
         ("Left\n" + rows("{} {}") + "Right\n" + rows("{} {}"), "line 7.*second curve"),
@@ -133,6 +156,38 @@ def test_a_choice_is_stated(load, content, doubt):
 def test_what_cannot_be_read_for_certain_is_named(load, content, cause):
     with pytest.raises(ValueError, match=f"curve.txt: .*{cause}"):
         load(content)
+
+
+@pytest.mark.parametrize(
+    "name", ["Vrms", "mV", "Level (V)", "Level [mVrms]", "level_mv", "Level µV", "Pa", "Voltage"]
+)
+@pytest.mark.parametrize("separator", [",", " "])
+def test_amplitudes_are_not_taken_for_decibels(load, name, separator):
+    content = f"Hz,{name}\n100,0.1\n200,10\n".replace(",", separator)
+    with pytest.raises(ValueError, match=r"none of its columns.*to have it converted"):
+        load(content)
+    with pytest.warns(UserWarning, match="converted to dB"):
+        assert load(content, column=1) == [[100, 200], [-20, 20]]
+
+
+def test_curves_are_found_by_the_titles_above_their_headings(load):
+    headings = "\t".join(['"Frequency [Hz]"\t"Level [dB] / [\t2.83\tV]"'] * 2)
+    content = f'"Spin"\n"Front"\t\t"Rear"\n{headings}\n' + rows("{0:,}\t{2}\t{0:,}\t{1}")
+    assert load(content, column="rear") == [FREQS, GAINS]
+    with pytest.warns(UserWarning, match=r"several curves \('Front', 'Rear'\)"):
+        assert load(content) == [FREQS, PHASES]
+
+
+@pytest.mark.parametrize(("source", "place"), [(20, 21), (0, 25), (39, 10), (12, 30)])
+def test_a_row_out_of_place_is_no_second_curve(load, source, place):
+    lines = [f"{100 + 10 * i} {i % 7}\n" for i in range(40)]
+    lines.insert(place, lines.pop(source))
+    assert load("".join(lines))[1] == [i % 7 for i in range(40)]
+
+
+def test_too_many_rows_are_refused(load):
+    with pytest.raises(ValueError, match="too many rows for a curve: the limit is 600,000"):
+        load("1 2\n" * 600_001)
 
 
 def test_a_file_too_large_is_refused(tmp_path):

@@ -109,7 +109,7 @@ def test_a_curve_can_be_matched_to_a_recording(fitted):
 
 def test_an_impulse_response_is_a_measurement(fitted):
     save("ir.wav", 0.3 * coloured(signal.unit_impulse(4800)))
-    assert left_over(fitted("ir.wav")[1]) < 0.1
+    assert left_over(fitted("ir.wav --max-boost 12")[1]) < 0.1
 
 
 def test_sides_with_no_range_in_common_are_refused(command):

@@ -18,10 +18,8 @@ def test_commands_print_what_the_page_shows_and_cut_the_mode(tmp_path, monkeypat
     exec(re.findall(r"```python\n(.*?)```", PAGE, re.S)[0], {})
     tones = np.sin(2 * np.pi * np.outer(np.arange(48_000) / 48_000, [46, 1000]))
     soundfile.write("song.wav", tones / 2, 48_000)
-    for name in ("take1.wav", "take2.wav"):
-        soundfile.write(name, np.random.default_rng(0).uniform(-0.5, 0.5, 48_000), 48_000)
 
-    for line, shown in re.findall(r"^\$ peakeq (.*)\n(error.*\n)?", PAGE, re.M):
+    for line, shown in re.findall(r"^\$ peakeq (.*)\n(corrected.*\n)?", PAGE, re.M):
         assert main(line.split()) == 0
         said = capsys.readouterr().out
         if shown:
