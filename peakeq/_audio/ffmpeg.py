@@ -18,18 +18,27 @@ from av.stream import Disposition
 from numpy.typing import NDArray
 
 from . import formats, metadata, ogg, scan
-from .metadata import mp4, names
-from .stream import Block, Info, Source, Tag, truncation
+from .metadata import id3, mp4, names
+from .stream import (
+    MAX_PADDING,
+    Block,
+    Info,
+    Source,
+    Tag,
+    Unrecognised,
+    gaps,
+    trimmed,
+    truncation,
+)
 
 # Formats that hold their own audio. Playlists and the like, which lead elsewhere, are not here.
 _DEMUXERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,loas,matroska,mov,mp3,mpc,mpc8,"
-    "mpegts,ogg,tak,truehd,tta,voc,w64,wav,wv"
+    "mpeg,mpegts,mxf,ogg,tak,truehd,tta,voc,w64,wav,wv"
 )
 _STATE_THEIR_LENGTH = "ape", "asf", "caf", "flac", "flv", "matroska", "mov", "tak", "tta", "wv"
 _CONTAINERS = {"mov": "M4A", "ogg": "OGG"}
 _CODECS = {"aac": "AAC", "opus": "OPUS", "vorbis": "VORBIS", "mp3": "MPEG_LAYER_III"}
-_JITTER = 0.06  # seconds by which time stamps may run ahead of the audio
 _SLACK = 0.25  # seconds by which a whole file may fall short of the length that it states
 # Before version 19, PyAV has to be told not to fail on a tag that is not UTF-8.
 _LENIENT: dict[str, Any] = (
@@ -38,11 +47,11 @@ _LENIENT: dict[str, Any] = (
 
 
 @contextlib.contextmanager
-def explained(context: str) -> Iterator[None]:
+def explained(context: str, kind: type[ValueError] = ValueError) -> Iterator[None]:
     try:
         yield
     except av.FFmpegError as error:
-        raise ValueError(f"{context} ({error.strerror})") from None
+        raise kind(f"{context} ({error.strerror})") from None
 
 
 def _through(file: IO[bytes]) -> dict[str, str]:
@@ -57,7 +66,7 @@ def _opened(file: IO[bytes]) -> Iterator[tuple[InputContainer, AudioStream]]:
     kind = scan.kind(file)
     refusal = f"this {kind} file is truncated or damaged" if kind else "not audio that can be read"
     options = _through(file) | {"format_whitelist": _DEMUXERS}
-    with explained(refusal):
+    with explained(refusal, ValueError if kind else Unrecognised):
         container = av.open("fd:", "r", container_options=options, **_LENIENT)
     with container:
         tracks = container.streams.audio
@@ -84,15 +93,22 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
         notes.append(damage)
     if info.container == "M4A" and (surplus := scan.surplus_from(file, mp4.end(file))):
         notes.append(surplus)
-    length = _recorded_length(file, info, track) if info.container == "M4A" else None
+    timing = mp4.timing(file, track) if info.container == "M4A" else None
+    delay, length = _recorded_span(info, timing) if timing else (None, None)
     estimate = length or seconds * info.sample_rate
+    stated = round(estimate) if is_stated else 0
+    tag_after = stated if id3.version_1(file) else None
     if info.subtype in formats.LOSSY and not info.bitrate and seconds:
         info = dataclasses.replace(info, bitrate=_mean_bitrate(file))
     with _opened(file) as (container, stream):
         packets = container.demux(stream)
-        frames = _frames(map(_with_padding, packets) if length else packets, stream, file, notes)
-        blocks = _blocks(frames, info, length)
-        yield Source(info, _counted(blocks, info, estimate * is_stated, notes), notes, estimate)
+        packets = _with_padding(packets, delay) if length else packets
+        blocks = _blocks(_frames(packets, stream, file, tag_after, notes), info)
+        if length:
+            blocks = trimmed(blocks, length, notes)
+        stored = float(timing.stored * info.sample_rate) if timing else 0
+        blocks = _counted(blocks, info, stated, stored, notes)
+        yield Source(info, blocks, notes, estimate)
 
 
 def _describe(
@@ -100,9 +116,9 @@ def _describe(
 ) -> tuple[Info, dict[str, str]]:
     """What the first frame shows, which a header may misstate, and the tags that FFmpeg knows."""
     tags = []
-    for video in container.streams.video:
-        if not video.disposition & Disposition.attached_pic:
-            notes.append("its video is left out")
+    has_video = any(not s.disposition & Disposition.attached_pic for s in container.streams.video)
+    if has_video:
+        notes.append("its video is left out")
     if (tracks := len(container.streams.audio)) > 1:
         number = container.streams.audio.index(stream) + 1
         notes.append(f"it has {tracks} audio tracks, and only number {number} is used")
@@ -116,7 +132,7 @@ def _describe(
             first, head = frames[0], bytes(packet)
             break
     if not first.sample_rate or first.format is None:
-        raise ValueError("not audio that can be read")
+        raise Unrecognised("not audio that can be read")
     if chapters := [{**c, "metadata": _legible(c["metadata"])} for c in container.chapters()]:
         tags.append(mp4.chapter_tag(chapters))
     speakers = tuple(channel.name for channel in first.layout.channels)
@@ -128,7 +144,7 @@ def _describe(
         for name, text in _legible(stream.metadata | container.metadata).items()
         if name != "language" and not name.startswith("_STATISTICS")
     }
-    return info, known
+    return dataclasses.replace(info, has_video=has_video), known
 
 
 def _legible(tags: Mapping[str, str]) -> dict[str, str]:
@@ -170,13 +186,16 @@ def _duration(container: InputContainer, stream: AudioStream) -> tuple[float, bo
     return (container.duration or 0) / av.time_base, is_stated
 
 
-def _recorded_length(file: IO[bytes], info: Info, track: int) -> int | None:
-    """The frames of an M4A without the encoder's padding. FFmpeg trims its delay."""
+def _recorded_span(info: Info, timing: mp4.Timing) -> tuple[int | None, int | None]:
+    """An M4A's delay, if FFmpeg may have it wrong, and its length without padding, in frames."""
     for tag in info.tags:
         if tag.name == "ITUNSMPB" and re.fullmatch(r"( *[\dA-Fa-f]+\b){4,} *", str(tag.value)):
-            return int(str(tag.value).split()[3], 16) or None
-    seconds = mp4.edited_duration(file, track)
-    return None if seconds is None else round(seconds * info.sample_rate)
+            ticks = [int(word, 16) for word in str(tag.value).split()[:4]]
+            _, delay, _, length = (each * info.sample_rate // timing.rate for each in ticks)
+            # Before version 9, FFmpeg takes these ticks for frames. An edit list goes before them.
+            is_wrong = timing.rate != info.sample_rate and timing.edited in (None, timing.stored)
+            return delay if is_wrong and delay <= 2 * MAX_PADDING else None, length or None
+    return None, None if timing.edited is None else round(timing.edited * info.sample_rate)
 
 
 def _mean_bitrate(file: IO[bytes]) -> float | None:
@@ -200,19 +219,29 @@ def _is_endless_caf(file: IO[bytes]) -> bool:
     return head.startswith(b"caff") and b"data" + b"\xff" * 8 in head
 
 
-def _with_padding(packet: Any) -> Any:
+def _with_padding(packets: Iterator[Any], delay: int | None) -> Iterator[Any]:
     """Leave the end for us to trim: FFmpeg 9 rounds the length, or takes the padding off twice."""
-    if packet.has_sidedata("skip_samples"):
-        skips = packet.get_sidedata("skip_samples")  # at the start, at the end, and two reasons
-        skips.update(bytes(skips)[:4] + bytes(6))
-        packet.set_sidedata(skips)
-    return packet
+    for packet in packets:
+        if packet.has_sidedata("skip_samples"):
+            skips = packet.get_sidedata("skip_samples")  # at the start, at the end, and two reasons
+            start = delay.to_bytes(4, "little") if delay else bytes(skips)[:4]
+            skips.update(start + bytes(6))
+            packet.set_sidedata(skips)
+        delay = None
+        yield packet
 
 
 def _frames(
-    packets: Iterator[Any], stream: AudioStream, file: IO[bytes], notes: list[str]
+    packets: Iterator[Any],
+    stream: AudioStream,
+    file: IO[bytes],
+    tag_after: int | None,
+    notes: list[str],
 ) -> Iterator[AudioFrame]:
-    """The decoded frames. What cannot be decoded is damage, unless it is the end of the file."""
+    """The decoded frames. What cannot be decoded is damage, unless it is the end of the file.
+
+    FFmpeg may take an ID3v1 tag for a cut packet. `tag_after` is how many frames come before one.
+    """
     done, failure, due, missing = 0, None, None, 0.0
     try:
         for packet in packets:
@@ -236,14 +265,13 @@ def _frames(
         failure = error.strerror
         if os.lseek(file.fileno(), 0, os.SEEK_CUR) < os.fstat(file.fileno()).st_size:
             raise ValueError(f"the input is damaged after {done:,} frames ({failure})") from None
-    if failure:
+    if failure and done != tag_after:
         notes.append(truncation(done, None))
-    if missing > _JITTER:
-        notes.append(f"the input has gaps of {missing:.2f} s in all, which are closed up")
+    notes.extend(gaps(missing))
 
 
-def _blocks(frames: Iterator[AudioFrame], info: Info, length: int | None) -> Iterator[Block]:
-    """Blocks of many frames each, up to `length` in all."""
+def _blocks(frames: Iterator[AudioFrame], info: Info) -> Iterator[Block]:
+    """Blocks of many frames each."""
     converter, form = av.AudioResampler("dbl"), None
     pieces: list[NDArray[Any]] = []
     done = waiting = 0
@@ -260,16 +288,22 @@ def _blocks(frames: Iterator[AudioFrame], info: Info, length: int | None) -> Ite
                 pieces.append(packed.to_ndarray().reshape(-1, info.channels))
                 waiting += packed.samples
         if pieces and (frame is None or waiting >= info.block_frames):
-            yield np.concatenate(pieces)[: None if length is None else max(length - done, 0)]
+            yield np.concatenate(pieces)
             pieces, done, waiting = [], done + waiting, 0
 
 
 def _counted(
-    blocks: Iterator[Block], info: Info, stated: float, notes: list[str]
+    blocks: Iterator[Block], info: Info, stated: int, stored: float, notes: list[str]
 ) -> Iterator[Block]:
+    """Note a shortfall from the frames that the file should play, or from those that it holds."""
     done = 0
     for block in blocks:
         done += len(block)
         yield block
-    if done < stated - _SLACK * info.sample_rate and not any("truncated" in n for n in notes):
-        notes.append(truncation(done, round(stated)))
+    if any("truncated" in note for note in notes):
+        return
+    if done < stated - _SLACK * info.sample_rate:
+        notes.append(truncation(done, stated))
+    elif done < stored - 2 * MAX_PADDING:
+        seconds = (stored - done) / info.sample_rate
+        notes.append(f"its edit list hides {seconds:.2f} s of its audio, which are left out")

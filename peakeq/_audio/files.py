@@ -8,11 +8,16 @@ import tempfile
 from collections.abc import Iterator
 from typing import IO
 
+from .._files import scratch
 from .._files.atomic import replacing
 from . import formats, joins, metadata, scan, wav
 from .stream import Info, Source, Unrecognised, Write
 
 INSTALL = "pip install av --upgrade"
+_HEADERLESS = (
+    "PCM with no header needs its sample type, rate and channels, as in "
+    "ffmpeg -f s16le -ar 48000 -ac 2 -i INPUT -f wav - | peakeq apply - OUTPUT"
+)
 _OLDEST_PYAV = 18  # earlier ones lose the last good frames of a packet that ends badly
 
 
@@ -46,10 +51,31 @@ def reading(name: str) -> Iterator[Source]:
             with contextlib.suppress(Unrecognised):
                 source = reader.open()
             if source is None:
-                pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
+                pipe, file = file, stack.enter_context(scratch.file())
                 file.write(reader.consumed)
                 shutil.copyfileobj(pipe, file)
-        yield source or stack.enter_context(joins.reading(file, _decoding))
+        yield source or stack.enter_context(_recognising(file, name))
+
+
+@contextlib.contextmanager
+def _recognising(file: IO[bytes], name: str) -> Iterator[Source]:
+    """A file that can seek. If no reader knows it, the error says what can help."""
+    kind, extension = scan.kind(file), os.path.splitext(name)[1][1:].lower()
+    if not kind and extension in formats.HEADERLESS_EXTENSIONS:  # a decoder might see MP3 in it
+        raise ValueError(_HEADERLESS)
+    with contextlib.ExitStack() as stack:
+        try:
+            source = stack.enter_context(joins.reading(file, _decoding))
+        except Unrecognised as refusal:
+            causes = [str(refusal)]
+            if not has_ffmpeg() and (kind or extension in formats.FFMPEG_EXTENSIONS):
+                causes = [f"this {kind or extension.upper()} file needs PyAV: {INSTALL}"]
+            elif not has_ffmpeg():
+                causes.append(f"AAC, AC-3 and others need PyAV: {INSTALL}")
+            if not kind and extension not in formats.EXTENSIONS | formats.READ_ONLY_EXTENSIONS:
+                causes.append(_HEADERLESS)
+            raise ValueError("; ".join(causes)) from None
+        yield source
 
 
 @contextlib.contextmanager
@@ -62,13 +88,9 @@ def _decoding(file: IO[bytes]) -> Iterator[Source]:
                 from . import sndfile
 
                 source = stack.enter_context(sndfile.reading(file))
-        except Unrecognised as refusal:
+        except Unrecognised:
             if not has_ffmpeg():
-                kind = scan.kind(file)
-                what = (
-                    f"this {kind} file needs" if kind else f"{refusal}; AAC, AC-3 and others need"
-                )
-                raise ValueError(f"{what} PyAV: {INSTALL}") from None
+                raise
             from . import ffmpeg
 
             source = stack.enter_context(ffmpeg.reading(file))
@@ -93,9 +115,10 @@ def writing(name: str, info: Info) -> Iterator[Write]:
             with wav.writing(file, info, rewind=not stream) as write:
                 yield write
             return
-        # Beside the output, since the system's temporary folder may be in memory.
-        folder = None if stream else os.path.dirname(file.name)
-        bare = stack.enter_context(tempfile.TemporaryFile(dir=folder))
+        if stream:
+            bare = stack.enter_context(scratch.file())
+        else:  # beside the output, since the system's temporary folder may be in memory
+            bare = stack.enter_context(tempfile.TemporaryFile(dir=os.path.dirname(file.name)))
         with wav.writing(bare, info, rewind=True) if is_plain else _encoding(bare, info) as write:
             yield write
         metadata.attach(bare, info, file)

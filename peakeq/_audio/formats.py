@@ -30,9 +30,12 @@ EXTENSIONS = frozenset(_CONTAINERS)
 # Files that may hold audio, and that are read but not written.
 READ_ONLY_EXTENSIONS = frozenset(
     {"aac", "ac3", "amr", "ape", "dff", "dsf", "dts", "eac3", "mka", "mp1", "mp2", "mpc", "spx"}
-    | {"tak", "tta", "weba", "wma", "wv", "m4r", "3gp", "mkv", "mov", "mp4", "webm", "bw64"}
+    | {"tak", "tta", "weba", "wma", "wv", "m4r", "bw64", "amb"}
+    | {"3g2", "3gp", "asf", "avi", "f4v", "flv", "m2ts", "m4v", "mkv", "mov", "mp4", "mpeg", "mpg"}
+    | {"mts", "mxf", "ogv", "ts", "vob", "webm", "wmv"}
 )
-FFMPEG_EXTENSIONS = READ_ONLY_EXTENSIONS - {"mp1", "mp2", "bw64"} | {"m4a", "m4b"}
+FFMPEG_EXTENSIONS = READ_ONLY_EXTENSIONS - {"mp1", "mp2", "bw64", "amb"} | {"m4a", "m4b"}
+HEADERLESS_EXTENSIONS = frozenset({"raw", "pcm", "s16", "s24", "s32", "f32", "f64"})
 
 LOSSY = {"VORBIS", "OPUS", "MPEG_LAYER_I", "MPEG_LAYER_II", "MPEG_LAYER_III", "AAC", "OTHER_LOSSY"}
 _OPUS_RATES = 8000, 12_000, 16_000, 24_000, 48_000

@@ -2,10 +2,10 @@
 
 import contextlib
 import dataclasses
-import tempfile
 from collections.abc import Callable, Iterator
 from typing import IO
 
+from .._files import scratch
 from . import formats, mpeg, ogg, scan
 from .stream import Block, Info, Source
 
@@ -39,7 +39,7 @@ def reading(file: IO[bytes], open_one: Opener) -> Iterator[Source]:
 
     @contextlib.contextmanager
     def part(index: int) -> Iterator[Source]:
-        with tempfile.TemporaryFile() as copy:
+        with scratch.file() as copy:
             scan.copy(file, edges[index], edges[index + 1], copy)
             copy.seek(0)
             with open_one(copy) as source:

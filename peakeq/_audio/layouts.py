@@ -73,8 +73,17 @@ def arrange(source: Info, output: Info, has_mask: bool) -> tuple[list[int], Layo
     if has_mask or output.container == "FLAC":
         return order, masked
     if output.container == "M4A":
-        return order, (_AAC if output.subtype == "AAC" else _ALAC).get(count, ())
-    return order, (OGG if output.container == "OGG" else _PLAIN).get(count, ())
+        implied = (_AAC if output.subtype == "AAC" else _ALAC).get(count, ())
+    else:
+        implied = (OGG if output.container == "OGG" else _PLAIN).get(count, ())
+    if output.subtype in ("AAC", "OPUS") and false_lfe(tuple(layout[i] for i in order), implied):
+        return order, ()
+    return order, implied
+
+
+def false_lfe(before: Layout, after: Layout) -> bool:
+    """Whether a channel that is no LFE becomes one. A lossy codec keeps only its bass."""
+    return "LFE" in after and (not before or before[after.index("LFE")] != "LFE")
 
 
 def change(before: Layout, after: Layout) -> str | None:

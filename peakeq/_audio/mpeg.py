@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 from . import scan
 
 _SYNC = re.compile(rb"\xff(?=[\xe2-\xff])")
+_WAV_CODES = b"\x50\0", b"\x55\0"
 SIDE_INFO = (17, 9), (32, 17)  # bytes, by whether it is MPEG-1, and whether it is mono
 KILOBITS = {  # by whether it is MPEG-1, and by layer
     (True, 1): tuple(range(32, 449, 32)),
@@ -76,12 +77,28 @@ def _starts_frames(file: IO[bytes], at: int, end: int) -> bool:
     return len(forms) == 1
 
 
+def _span(file: IO[bytes]) -> tuple[int, int]:
+    """Where MPEG audio may lie: all over a bare file, or from the data chunk of a WAV on."""
+    kind, end = scan.kind(file), scan.size(file)
+    if not kind and (scan.id3_length(file) or _starts_frames(file, 0, end)):
+        return 0, end
+    if kind != "WAV":
+        return 0, 0
+    is_mpeg, chunks = False, scan.chunks(file, 12, "<4sI", 2)
+    for name, start, size in chunks:
+        if name == b"fmt ":
+            is_mpeg = scan.read(file, start, 2) in _WAV_CODES
+        elif name == b"data" and is_mpeg:
+            is_followed = any(at + length <= end for _, at, length in chunks)
+            return start, start + size if is_followed else end
+    return 0, 0
+
+
 def runs(file: IO[bytes]) -> list[Run]:
     """One run for each file that was joined into this one; none if it is not MPEG audio."""
     found: list[Run] = []
-    at, end = 0, scan.size(file)
-    if scan.kind(file) or not (scan.id3_length(file) or _starts_frames(file, 0, end)):
-        return []
+    at, end = _span(file)
+    last_start = at + scan.id3_length(file, at) + (1 << 16)
     while at < end:
         head = scan.read(file, at, 48)
         frame, run = _frame(head[:4]), found[-1] if found else None
@@ -92,7 +109,7 @@ def runs(file: IO[bytes]) -> list[Run]:
             (run and frame.form == run.first.form) or _starts_frames(file, at, end)
         ):
             at = _resume(file, at, end, run)
-            if not found and at > scan.id3_length(file) + (1 << 16):
+            if not found and at > last_start:
                 break
             continue
         mark = head[frame.side_info_end :]

@@ -5,7 +5,6 @@ import dataclasses
 import itertools
 import os
 import re
-import tempfile
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -13,8 +12,20 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from . import bitrates, formats, layouts, metadata, mpeg, ogg, scan
-from .stream import Block, Info, Source, Unrecognised, Write, surplus, truncation
+from .._files import scratch
+from . import bitrates, flac, formats, layouts, metadata, mpeg, ogg, opus, scan
+from .stream import (
+    Block,
+    Info,
+    Source,
+    Unrecognised,
+    Write,
+    gaps,
+    surplus,
+    trimmed,
+    truncation,
+    understatement,
+)
 
 _UNKNOWN_LENGTH = 1 << 62
 _LONGEST_TRAILER = 512  # bytes of a tag that has no mark at its end
@@ -54,14 +65,20 @@ def _channel_order(info: Info) -> list[int] | None:
 
 @contextlib.contextmanager
 def reading(file: IO[bytes]) -> Iterator[Source]:
-    """Read a file that can seek."""
+    """Read a file that can seek. Where libsndfile would misread it, it is given a mended copy."""
     notes: list[str] = []
+    runs, kind = mpeg.runs(file), scan.kind(file)
+    if len(runs) > 1 or (kind == "OGG" and ogg.has_several_streams(file)):
+        raise Unrecognised("libsndfile would read only the first of its streams")
     with contextlib.ExitStack() as stack:
         raw: dict[str, Any] = {}
         audio, limit = file, None
-        run = next(iter(mpeg.runs(file)), None)
-        if run:
-            audio = stack.enter_context(tempfile.TemporaryFile())
+        if kind == "OGG":
+            patches, seconds = opus.corrections(file)
+            audio = stack.enter_context(_patched(file, patches))
+            notes.extend([damage] if (damage := ogg.damage(file)) else gaps(seconds))
+        if run := next(iter(runs), None):
+            audio = stack.enter_context(scratch.file())
             limit = mpeg.isolate(file, run, audio)
             if run.skipped:
                 notes.append(f"the input is damaged: {run.skipped:,} bytes of it are not audio")
@@ -75,9 +92,13 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
             raise Unrecognised("a VOC file of several blocks cannot be read")
         if info.container == "SVX" and info.channels > 1:  # libsndfile takes it for interleaved
             raise Unrecognised("a stereo 8SVX file cannot be read")
+        if run and kind:
+            info = dataclasses.replace(info, container=kind)
+        if kind == "FLAC" and flac.least_length(file, info) > (info.frames or _UNKNOWN_LENGTH):
+            notes.append(understatement(info.frames or 0))
+            audio = stack.enter_context(_patched(file, [flac.unknown_length(file)]))
+            info = dataclasses.replace(info, frames=None)
         info = _with_metadata(file, info)
-        if info.container == "OGG" and (damage := ogg.damage(file)):
-            notes.append(damage)
         if info.subtype in formats.LOSSY:
             info = dataclasses.replace(
                 info, bitrate=run.bitrate() if run else bitrates.of(file, info)
@@ -88,7 +109,7 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 if whole:  # what ends a cut file is part of a frame
                     notes.append(surplus(unstated))
             elif info.container in ("AIFF", "AU", "CAF") and info.subtype in _WIDTHS:
-                audio = stack.enter_context(tempfile.TemporaryFile())
+                audio = stack.enter_context(scratch.file())
                 scan.copy(file, start, start + unstated, audio)
                 frames, whole = unstated // (info.channels * _WIDTHS[info.subtype]), True
                 info = dataclasses.replace(info, frames=frames)
@@ -98,11 +119,30 @@ def reading(file: IO[bytes]) -> Iterator[Source]:
                 raise ValueError(
                     f"its header was never finished: it states none of its {unstated:,} bytes"
                 )
-        sound = stack.enter_context(_open(audio, **raw))
-        blocks = _blocks(sound, info, whole, notes)
-        yield Source(
-            info, _to_end(blocks, file, notes) if info.container == "FLAC" else blocks, notes
-        )
+        if info.subtype == "VORBIS" and info.frames:
+            audio = stack.enter_context(_patched(file, ogg.open_ended(file)))
+            sound = stack.enter_context(_open(audio))
+            blocks = trimmed(_blocks(sound, info, None, whole, notes), info.frames, notes)
+        else:
+            sound = stack.enter_context(_open(audio, **raw))
+            blocks = _blocks(sound, info, info.frames, whole, notes)
+        if kind == "FLAC" or (info.subtype.startswith("MPEG") and not run):
+            blocks = _to_end(blocks, audio, notes)
+        yield Source(info, blocks, notes)
+
+
+@contextlib.contextmanager
+def _patched(file: IO[bytes], patches: list[tuple[int, bytes]]) -> Iterator[IO[bytes]]:
+    """A copy of the file with these bytes at these places, or the file itself if there are none."""
+    if not patches:
+        yield file
+        return
+    with scratch.file() as copy:
+        scan.copy(file, 0, scan.size(file), copy)
+        for at, data in patches:
+            copy.seek(at)
+            copy.write(data)
+        yield copy
 
 
 def _has_several_blocks(voc: IO[bytes]) -> bool:
@@ -113,11 +153,11 @@ def _has_several_blocks(voc: IO[bytes]) -> bool:
     return count > 1 and at >= end - 1
 
 
-def _to_end(blocks: Iterator[Block], flac: IO[bytes], notes: list[str]) -> Iterator[Block]:
-    """A FLAC does not say where it ends, but its decoder stops within a buffer of there."""
+def _to_end(blocks: Iterator[Block], file: IO[bytes], notes: list[str]) -> Iterator[Block]:
+    """Note what a decoder leaves unread. It stops within a buffer of the end of its audio."""
     yield from blocks
-    at, end = os.lseek(flac.fileno(), 0, os.SEEK_CUR), scan.size(flac)
-    if end - at > _LONGEST_TRAILER and not scan.is_trailer(flac, at, end):
+    at, end = os.lseek(file.fileno(), 0, os.SEEK_CUR), scan.size(file)
+    if end - at > _LONGEST_TRAILER and not scan.is_trailer(file, at, end):
         notes.append(surplus(end - at))
 
 
@@ -155,12 +195,14 @@ def _log_is_clean(sound: _Sequential) -> bool:
     return not cut and "be a truncated file" not in log
 
 
-def _blocks(sound: _Sequential, info: Info, whole: bool, notes: list[str]) -> Iterator[Block]:
+def _blocks(
+    sound: _Sequential, info: Info, limit: int | None, whole: bool, notes: list[str]
+) -> Iterator[Block]:
     buffer, done = np.empty((info.block_frames, info.channels)), 0
     order = _channel_order(info)
     cut_short = False
-    while not cut_short and done != info.frames:
-        buffer = buffer[: (info.frames or _UNKNOWN_LENGTH) - done]
+    while not cut_short and done != limit:
+        buffer = buffer[: (limit or _UNKNOWN_LENGTH) - done]
         buffer[:, -1] = np.nan  # marks how far a read that fails has come
         with _explained(f"the input is damaged after {done:,} frames"):
             try:
@@ -212,7 +254,7 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
     bits, order = formats.bits(info.subtype), _channel_order(info)
     what = f"{info.channels} channels of {info.subtype} at {info.sample_rate} Hz"
     failure = f"cannot write {what} as {info.container}"
-    frames = 0
+    frames, silent = 0, opus.silent_channels(info)
 
     @contextlib.contextmanager
     def checked() -> Iterator[None]:
@@ -228,6 +270,8 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
         frames += len(samples)
         if order is not None:
             samples = samples.take(np.argsort(order), axis=1)
+        if silent:
+            samples = np.pad(samples, [(0, 0), (0, silent)])
         if (scale := bitrates.encoder_scale(info)) != 1:
             samples = samples * (2.0 ** (1 - bits) / scale)
         elif samples.dtype.kind == "i":
@@ -236,7 +280,7 @@ def writing(file: IO[bytes], info: Info) -> Iterator[Write]:
         with checked():
             sound.write(samples)
 
-    form = info.sample_rate, info.channels, info.subtype, None, info.container
+    form = info.sample_rate, info.channels + silent, info.subtype, None, info.container
     with checked(), _Sequential(guarded, "w", *form, **bitrates.settings(info)) as sound:
         yield write
         if not frames and info.container in ("FLAC", "MP3"):  # else they are left with no header

@@ -12,6 +12,9 @@ Write = Callable[[NDArray[Any]], None]
 Layout = tuple[str, ...]  # each channel's speaker, by FFmpeg's names; empty if the file names none
 
 MAX_METADATA = 16 << 20  # bytes
+# The most frames that an encoder adds at one end: Opus's longest packet, or nearly three of HE-AAC.
+MAX_PADDING = 5760
+_JITTER = 0.06  # seconds by which time stamps may run ahead of the audio
 _BLOCK_SAMPLES = 1 << 16  # few enough for every pass over a block to stay in the cache
 
 
@@ -43,6 +46,7 @@ class Info:
     tags: tuple[Tag, ...] = ()
     layout: Layout = ()
     bitrate: float | None = None  # of a lossy codec, in bits per second
+    has_video: bool = False
 
     @property
     def block_frames(self) -> int:
@@ -68,5 +72,31 @@ def truncation(found: int, expected: int | None) -> str:
     return f"the input is truncated: it ends after {share} frames"
 
 
+def understatement(stated: int) -> str:
+    return f"it states a length of {stated:,} frames but has more, and all are used"
+
+
+def gaps(seconds: float) -> list[str]:
+    """A note, if the time stamps run further ahead of the audio than rounding explains."""
+    note = f"the input has gaps of {seconds:.2f} s in all, which are closed up"
+    return [note] if seconds > _JITTER else []
+
+
 def surplus(size: int) -> str:
     return f"{size:,} bytes lie past the length that its header states, and are left out"
+
+
+def trimmed(blocks: Iterator[Block], length: int, notes: list[str]) -> Iterator[Block]:
+    """Stop at `length` if only padding follows. If more does, the length is wrong."""
+    done, beyond = 0, []
+    for block in blocks:
+        room, done = max(length - done, 0), done + len(block)
+        if room < len(block):
+            beyond.append(block[room:].copy())
+        if room:
+            yield block[:room]
+        if done > length + MAX_PADDING:
+            notes.append(understatement(length))
+            yield np.concatenate(beyond)
+            yield from blocks
+            return

@@ -259,14 +259,15 @@ def _w64_header(fmt: bytes, size: int) -> bytes:
 def _header(info: Info, frames: int | None, roomy: bool) -> bytes:
     """All that comes before the samples. Its length does not depend on `frames`."""
     code, width = _ENCODINGS[info.subtype]
-    align = width * info.channels
-    extensible = info.container == "WAVEX" or info.channels > 2
+    align, is_ambisonic = width * info.channels, riff.AMBISONIC in info.tags
+    extensible = info.container == "WAVEX" or info.channels > 2 or is_ambisonic
     extensible |= info.layout not in ((), layouts.FLAC.get(info.channels))
     byte_rate = min(info.sample_rate * align, _UNKNOWN)
     fields = info.channels, info.sample_rate, byte_rate, align, 8 * width
     fmt = struct.pack("<HHIIHH", _EXTENSIBLE if extensible else code, *fields)
     if extensible:
-        fmt += struct.pack("<HHII", 22, 8 * width, layouts.to_mask(info.layout), code) + _GUID_TAIL
+        fmt += struct.pack("<HHII", 22, 8 * width, layouts.to_mask(info.layout), code)
+        fmt += riff.AMBISONIC.raw if is_ambisonic else _GUID_TAIL
     elif code == _FLOAT:
         fmt += bytes(2)
     if info.container == "W64":

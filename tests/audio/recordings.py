@@ -67,7 +67,7 @@ def decode(*names):
     result = []
     for number, (rate, layout) in enumerate(found[: len(names)]):
         layout = {"1 channels": "mono", "2 channels": "stereo"}.get(layout, layout)
-        named = {"mono": 1, "stereo": 2, "quad": 4}
+        named = {"mono": 1, "stereo": 2, "quad": 4, "hexagonal": 6, "octagonal": 8}
         channels = named.get(layout) or sum(map(int, re.findall(r"\d", layout)))
         audio = np.fromfile(f"{number}.raw").reshape(-1, channels)
         result.append(Decoded(audio, int(rate), layout))

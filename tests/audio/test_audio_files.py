@@ -97,6 +97,15 @@ def test_sample_type_is_the_nearest_that_fits(name, subtype, arguments, expected
     assert capsys.readouterr().err == ""
 
 
+@pytest.mark.parametrize("frames", [1, 700, 32_768, 70_001])
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_ogg_loses_its_padding_and_no_more(subtype, frames, capsys):
+    sf.write("in.ogg", noise(frames, level=0.2), 48_000, subtype)
+    assert apply("in.ogg out.wav --sample-type float64") == 0
+    np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("in.ogg")[0], strict=True)
+    assert capsys.readouterr().err == ""
+
+
 def test_rate_that_would_crash_the_vorbis_encoder_is_refused(capsys):
     sf.write("in.wav", noise(10), 384_000)
     assert apply("in.wav out.ogg") == 1
@@ -156,6 +165,20 @@ def test_dither_makes_the_error_independent_of_the_signal(level):
     assert error.var() == pytest.approx(1 / 12 + 1 / 6, abs=0.01)
 
 
+def test_dither_is_repeatable_but_shared_by_no_two_files_channels_or_blocks():
+    Path("in").mkdir()
+    for name in "a.wav", "b.wav":
+        sf.write(f"in/{name}", np.zeros((100_000, 2)), 8000, "FLOAT")
+    options = "--sample-type int16 --dither"
+    assert apply(f"in out {options}") == apply(f"in again {options} --jobs 2") == 0
+    assert Path("out/a.wav").read_bytes() == Path("again/a.wav").read_bytes()
+    tracks = np.hstack([sf.read(f"out/{name}")[0] for name in ("a.wav", "b.wav")]).T
+    spectra = np.fft.rfft(tracks / np.linalg.norm(tracks, axis=1, keepdims=True))
+    correlations = np.fft.irfft(spectra[:, None] * spectra.conj())  # of every pair, at every lag
+    correlations[..., 0] -= np.eye(4)
+    assert abs(correlations).max() < 0.02  # six standard deviations
+
+
 @pytest.mark.parametrize("kind", ["wav", "caf"])
 def test_result_beyond_float32_is_saturated_and_reported(kind, capsys):
     sf.write("in.wav", [3e38, -3e38, 1.0], 8000, "FLOAT")
@@ -198,7 +221,13 @@ def test_damage_in_the_middle_is_an_error(capsys):
 
 @needs_ffmpeg
 @pytest.mark.parametrize(
-    "options", ["-q:a 2 -write_xing 0", "-ac 1 -ar 16000 -write_xing 0 -id3v2_version 0", "-f mp2"]
+    "options",
+    [
+        "-q:a 2 -write_xing 0",
+        "-ac 1 -ar 16000 -write_xing 0 -id3v2_version 0",
+        "-f mp2",
+        "-c:a libmp3lame -q:a 5 -f wav",
+    ],
 )
 def test_mp3_that_states_no_length_is_read_to_its_end(capsys, options):
     sf.write("in.wav", np.vstack([noise(20_000, level=0.2), np.zeros((80_000, 2))]), 44_100)
@@ -266,6 +295,50 @@ def test_pipe_that_stays_open_after_its_stated_length_is_not_waited_for(monkeypa
     message = capsys.readouterr().err
     assert "still open" in message
     assert "50 bytes lie past" in message
+
+
+def stated_sizes(data):
+    """The sizes that a WAV, RF64 or W64 states for the whole file and for its audio."""
+    at = data.index(b"data")
+    if data.startswith(b"riff"):
+        whole, audio = (int.from_bytes(data[n : n + 8], "little") for n in (16, at + 16))
+        return whole, audio - 24
+    if data.startswith(b"RF64"):
+        whole, audio = struct.unpack_from("<QQ", data, 20)
+    else:
+        whole, audio = (int.from_bytes(data[n : n + 4], "little") for n in (4, at + 4))
+    return whole + 8, audio
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/fd")
+@pytest.mark.parametrize("kind", ["wav", "rf64", "w64"])
+@pytest.mark.parametrize("promise", [0xFFFF_FFFF, 0, 30_000], ids=["unknown", "zero", "too much"])
+@pytest.mark.parametrize(("sample_type", "width"), [("int24", 3), ("float32", 4)])
+def test_wav_from_a_pipe_states_its_true_length(kind, promise, sample_type, width):
+    """Readers forgive a wrong size, so the bytes are judged."""
+    sf.write("in.wav", noise(501, 1), 8000)
+    data, size = Path("in.wav").read_bytes(), promise.to_bytes(4, "little")
+    outlet, inlet = os.pipe()
+    with open(outlet, "rb"):
+        with open(inlet, "wb") as pipe:
+            pipe.write(data[:4] + size + data[8:40] + size + data[44:])
+        assert apply(f"/dev/fd/{outlet} out.{kind} --sample-type {sample_type}") == 0
+    result = Path(f"out.{kind}").read_bytes()
+    assert stated_sizes(result) == (len(result), 501 * width)
+    if sample_type == "float32" and kind != "w64":
+        assert b"fact" + struct.pack("<II", 4, 501) in result
+
+
+def test_wav_into_a_pipe_states_the_length_of_a_file():
+    sf.write("in.flac", noise(501, 1), 8000, "PCM_24")
+    result = run("peakeq apply in.flac -").stdout
+    assert stated_sizes(result) == (len(result), 3 * 501)
+
+
+def test_name_after_two_dashes_may_start_with_one():
+    sf.write("-x.wav", noise(500), 8000)
+    assert apply("--band gain:0 -- -x.wav --y.wav") == 0
+    assert Path("--y.wav").read_bytes() == Path("-x.wav").read_bytes()
 
 
 def test_joined_wav_in_a_pipe_is_refused():

@@ -1,5 +1,6 @@
 """Containers, codecs, layouts and rates, with FFmpeg as the judge."""
 
+import io
 import os
 import shutil
 import struct
@@ -41,7 +42,11 @@ INPUTS = {
     "alac.caf": ("-c:a alac -sample_fmt s16p", True),
     "a.aiff": ("-c:a pcm_s24be", True),
     "mulaw.wav": ("-c:a pcm_mulaw", True),
+    "vbr.wav": ("-c:a libmp3lame -q:a 5", False),
+    "cbr.wav": ("-c:a libmp3lame", False),
+    "a.opus": ("", False),
 }
+UP_TO_STEREO = "a.wma", "a.mp3", "a.mp2", "vbr.wav", "cbr.wav"
 
 
 def make(names, layout="stereo", rate=44_100, frames=FRAMES):
@@ -54,8 +59,8 @@ def make(names, layout="stereo", rate=44_100, frames=FRAMES):
     [
         ("stereo", 44_100, ()),
         ("mono", 16_000, ("a.ac3",)),
-        ("5.1", 48_000, ("a.wma", "a.mp3", "a.mp2")),
-        ("7.1", 96_000, ("a.wma", "a.mp3", "a.mp2", "a.ac3", "alac.m4a", "alac.caf")),
+        ("5.1", 48_000, UP_TO_STEREO),
+        ("7.1", 96_000, (*UP_TO_STEREO, "a.ac3", "alac.m4a", "alac.caf")),
     ],
 )
 def test_input_is_read_as_ffmpeg_reads_it(layout, rate, left_out, capfd):
@@ -180,13 +185,16 @@ def test_aac_keeps_its_place_in_time():
         assert lag(result.audio[:, 0], audio[:, 0]) == 0
 
 
+def state_length(name, ticks, delay=1024):
+    file = pytest.importorskip("mutagen.mp4").MP4(name)
+    file["----:com.apple.iTunes:iTunSMPB"] = f" 00000000 {delay:08X} 000002CF {ticks:016X}".encode()
+    file.save()
+
+
 @pytest.mark.parametrize("edit_list", [0, 1])
 def test_length_that_itunes_records_is_kept(edit_list):
-    mp4 = pytest.importorskip("mutagen.mp4")
     encode(noise(FRAMES), 44_100, f"-use_editlist {edit_list} in.m4a")
-    file = mp4.MP4("in.m4a")
-    file["----:com.apple.iTunes:iTunSMPB"] = f" 00000000 00000400 000002CF {FRAMES:016X}".encode()
-    file.save()
+    state_length("in.m4a", FRAMES)
     assert apply("in.m4a out.wav") == apply("in.m4a out.m4a") == 0
     result = sf.read("out.wav")[0]
     assert len(result) == FRAMES
@@ -194,10 +202,124 @@ def test_length_that_itunes_records_is_kept(edit_list):
     assert b"iTunSMPB" not in Path("out.m4a").read_bytes()
 
 
+def test_length_that_itunes_records_is_in_ticks_of_the_track(capsys):
+    """As in HE-AAC, the track's clock is made to run at half the sample rate."""
+    encode(noise(30_000), 44_100, "-use_editlist 0 in.m4a")
+    data = bytearray(Path("in.m4a").read_bytes())
+    clock, steps = data.rindex(b"mdhd") + 16, data.rindex(b"stts") + 16
+    count = int.from_bytes(data[steps - 8 : steps - 4])
+    for at in clock, clock + 4, *range(steps, steps + 8 * count, 8):
+        data[at : at + 4] = (int.from_bytes(data[at : at + 4]) // 2).to_bytes(4)
+    Path("in.m4a").write_bytes(data)
+    state_length("in.m4a", 15_000, delay=512)
+    assert apply("in.m4a out.wav") == 0
+    assert (sf.info("out.wav").frames, capsys.readouterr().err) == (30_000, "")
+    assert lag(sf.read("out.wav")[0][:, 0], noise(30_000)[:, 0]) == 0
+
+
+def overwrite(name, mark, offset, data):
+    """Change the bytes that lie this far after the first `mark`."""
+    old = Path(name).read_bytes()
+    at = old.index(mark) + offset
+    Path(name).write_bytes(old[:at] + data + old[at + len(data) :])
+
+
+def change_page(name, index, at, data):
+    """Change an Ogg page, and let Mutagen mend its checksum."""
+    pages = [b"OggS" + page for page in Path(name).read_bytes().split(b"OggS")[1:]]
+    page = pages[index][:at] + data + pages[index][at + len(data) :]
+    pages[index] = pytest.importorskip("mutagen.ogg").OggPage(io.BytesIO(page)).write()
+    Path(name).write_bytes(b"".join(pages))
+
+
+UNDERSTATED = {
+    "itunes.m4a": lambda name: state_length(name, 9000),
+    "edit.m4a": lambda name: overwrite(name, b"elst", 12, (200).to_bytes(4)),
+    "track.m4a": lambda name: overwrite(name, b"mdhd", 20, (9000).to_bytes(4)),
+    "a.flac": lambda name: overwrite(name, b"fLaC", 22, (9000).to_bytes(4)),
+    "a.mp3": lambda name: overwrite(name, b"Info", 8, (8).to_bytes(4)),
+    "a.aiff": lambda name: overwrite(name, b"COMM", 10, (9000).to_bytes(4)),
+    "a.wv": lambda name: overwrite(name, b"wvpk", 12, (9000).to_bytes(4, "little")),
+    "a.opus": lambda name: change_page(name, -1, 6, (9000).to_bytes(8, "little")),
+    "a.ogg": lambda name: change_page(name, -1, 6, (9000).to_bytes(8, "little")),
+}
+
+
+def test_length_that_is_too_short_takes_off_no_audio_in_silence(capfd):
+    """The audio ends in silence, so that what a decoder leaves unread is only a few bytes."""
+    audio = np.vstack([noise(5000, level=0.2), np.zeros((85_000, 2))])
+    encode(audio, 48_000, " ".join(UNDERSTATED))
+    for name, understate in UNDERSTATED.items():
+        understate(name)
+        assert apply(f"{name} {name}.wav") == 0, name
+        message = capfd.readouterr().err
+        is_whole = 0 <= sf.info(f"{name}.wav").frames - len(audio) < 3000
+        assert is_whole or "left out" in message, name
+        assert is_whole or name in ("edit.m4a", "track.m4a"), name
+        assert not sf.read(f"{name}.wav")[0][8000:].round(2).any(), name
+
+
+@pytest.mark.parametrize(("rate", "milliseconds"), [(0, 20), (8000, 120), (44_100, 2.5)])
+def test_opus_is_read_at_48_khz_whatever_its_header_and_time_stamps(rate, milliseconds, capsys):
+    encode(noise(70_000, level=0.2), 48_000, f"-frame_duration {milliseconds} in.webm")
+    run("ffmpeg -i in.webm -c copy -page_duration 300000 in.opus")
+    change_page("in.opus", 0, 40, rate.to_bytes(4, "little"))
+    assert apply("in.opus out.wav --sample-type float32") == 0
+    assert capsys.readouterr().err == ""
+    expected, result = decode("in.opus", "out.wav")
+    assert (result.rate, len(result.audio)) == (48_000, pytest.approx(len(expected.audio), abs=48))
+    assert np.std(result.audio[:69_900] - expected.audio[:69_900]) < 1e-3
+
+
+def test_opus_with_a_gap_in_its_time_stamps_is_closed_up_with_a_warning(capsys):
+    late = "-af asetpts=PTS+gte(N\\\\,48000)*24000"
+    encode(noise(96_000, level=0.2), 48_000, f"{late} -page_duration 300000 in.opus")
+    assert apply("in.opus out.wav") == 0
+    assert "gaps of 0.50 s" in capsys.readouterr().err
+    assert sf.info("out.wav").frames == 96_000
+
+
+@pytest.mark.parametrize("middle", ["-ar 32000", "-ar 11025", "-ar 37000", "-ar 70010", "-ac 1"])
+def test_flac_that_changes_midway_is_refused(middle, capsys):
+    encode(noise(FRAMES), 48_000, f"a.flac {middle} b.flac")
+    a, b = (Path(name).read_bytes() for name in ("a.flac", "b.flac"))
+    Path("in.flac").write_bytes(
+        a + b[b.index(b"\xff\xf8", 8192) :] + a[a.index(b"\xff\xf8", 8192) :]
+    )
+    assert apply("in.flac out.wav") == 1
+    now = "1 at 48000" if middle == "-ac 1" else f"2 at {middle[4:]}"
+    assert (
+        f"after 30,001 frames it changes from 2 channel(s) at 48000 Hz to {now} Hz"
+        in capsys.readouterr().err
+    )
+    assert not Path("out.wav").exists()
+
+
+@pytest.mark.parametrize(("count", "layout"), [(6, None), (7, None), (8, None), (6, "6.0")])
+def test_track_that_is_no_lfe_keeps_its_treble_or_is_warned_of(count, layout, capsys):
+    pitches = 1000 + 100 * np.arange(count)
+    audio = 0.2 * np.sin(2 * np.pi / 48_000 * np.outer(np.arange(12_000), pitches))
+    if layout:
+        encode(audio, 48_000, "in.wav", layout)
+    else:
+        sf.write("in.wav", audio, 48_000)
+    assert apply("in.wav a.opus") == apply("in.wav a.m4a") == apply("in.wav a.flac") == 0
+    message = capsys.readouterr().err
+    assert "its channels are unlabelled" in message if layout else message == ""
+    assert apply("a.opus b.m4a") == apply("a.m4a b.opus") == apply("a.flac c.opus") == 0
+    names = "a.opus", "a.m4a", "b.m4a", "b.opus", "c.opus"
+    expected, *results = decode("in.wav", *names)
+    for name, result in zip(names, results, strict=True):
+        assert result.pitches() == pitches.tolist(), name
+        np.testing.assert_allclose(result.levels_db(), expected.levels_db(), 0, 0.5, err_msg=name)
+    assert apply("in.wav out.ogg") == 0
+    assert f"track 4 of {count} for an LFE" in capsys.readouterr().err
+
+
 def test_joined_files_are_read_to_the_end(capfd):
     make(INPUTS)
-    encode(tones(FRAMES, 2, 48_000), 48_000, "a.opus a.wav a.au -write_xing 0 bare.mp3")
-    for name in [*INPUTS.keys() - {"a.mp2", "a.ac3", "adts.aac"}, "a.opus", "a.wav", "a.au"]:
+    encode(tones(FRAMES, 2, 48_000), 48_000, "a.wav a.au -write_xing 0 bare.mp3")
+    for name in [*INPUTS.keys() - {"a.mp2", "a.ac3", "adts.aac"}, "a.wav", "a.au"]:
         Path("twice").write_bytes(2 * Path(name).read_bytes())
         assert apply(f"{name} 1.wav --overwrite") == apply("twice 2.wav --overwrite") == 0
         once = sf.read("1.wav")[0]
@@ -367,6 +489,69 @@ def test_video_and_other_tracks_are_named(capsys):
     assert "video is left out" in message
     assert "2 audio tracks" in message
     assert sf.info("out.flac").frames == 8820
+
+
+VIDEOS = "mp4 m4v mov mkv avi ts m2ts flv wmv mpg vob ogv".split()  # noqa: SIM905
+
+
+def film(outputs):
+    """Half a second of picture, and a tone that starts a fifth of a second into it."""
+    sources = "-f lavfi -i color=s=32x32:d=0.5 -itsoffset 0.2 -f lavfi -i sine=1000:d=0.3:r=44100"
+    run(f"ffmpeg {sources} {outputs}")
+
+
+def test_videos_in_a_folder_are_named_or_give_their_audio(capsys):
+    Path("in").mkdir()
+    names = [f"in/{kind}.{kind}" for kind in VIDEOS]
+    film(" ".join(f"-c:a mp2 {name}" if name.endswith("ts") else name for name in names))
+    assert apply("in out") == 1
+    assert "and 2 more: such files cannot be written" in capsys.readouterr().err
+    assert apply("in out --format flac") == 0
+    assert capsys.readouterr().err.count("its video is left out") == len(VIDEOS)
+    results = decode(*(f"out/{kind}.flac" for kind in VIDEOS))
+    for name, expected, result in zip(names, decode(*names), results, strict=True):
+        assert result.pitches() == [1000], name
+        np.testing.assert_allclose(result.levels_db(), expected.levels_db(), 0, 0.3, err_msg=name)
+
+
+@pytest.mark.parametrize("second", ["-map 0", "-map 1"])
+def test_ogg_with_a_second_stream_says_so(second, capsys):
+    film(f"-map 1 {second} in.ogg")
+    assert apply("in.ogg out.wav") == 0
+    assert ("its video" if second == "-map 0" else "2 audio tracks") in capsys.readouterr().err
+
+
+def test_video_as_the_output_is_refused_with_a_pipe_that_keeps_the_picture(capsys):
+    film("in.mp4 in.mov in.mkv -vn sound.mp4")
+    assert apply("sound.mp4 sound-out.mp4") == 0
+    for line in "in.mov out.mov", "in.mkv out.mkv", "in.mp4 out.mkv", "in.mp4 out.mp4":
+        assert apply(line) == 1
+        cure = capsys.readouterr().err.partition("keep the picture, use ")[2]
+        assert cure
+    cure = cure.replace("INPUT", "in.mp4").replace("OUTPUT", "out.mp4")
+    data = b""
+    for command in cure.replace("BANDS", "--band gain:-6").split("|"):
+        data = run(command, data).stdout
+    before, after = (run(f"ffmpeg -i {n}.mp4 -an -f md5 -").stdout for n in ("in", "out"))
+    assert before == after
+    expected, result = decode("in.mp4", "out.mp4")
+    np.testing.assert_allclose(result.levels_db(), expected.levels_db() - 6, 0, 0.1)
+    assert np.argmax(abs(result.audio) > 0.02) / result.rate == pytest.approx(0.2, abs=0.005)
+
+
+@pytest.mark.parametrize("has_pyav", [True, False])
+def test_cure_for_pcm_with_no_header_works(has_pyav, monkeypatch, capsys):
+    encode(tones(9000, 2, 48_000), 48_000, "-f s16le in.raw -f s16le in.dat in.wav")
+    if not has_pyav:
+        monkeypatch.setitem(sys.modules, "av", None)
+    for name in "in.dat", "in.raw":
+        assert apply(f"{name} out.wav") == 1
+        message, _, cure = capsys.readouterr().err.partition("as in ")
+        assert cure
+    assert "PyAV" not in message
+    first, second = cure.replace("INPUT", "in.raw").replace("OUTPUT", "out.wav").split("|")
+    run(second, run(first).stdout)
+    np.testing.assert_array_equal(sf.read("out.wav")[0], sf.read("in.wav")[0])
 
 
 @pytest.mark.parametrize(

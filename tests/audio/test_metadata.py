@@ -148,7 +148,91 @@ def test_old_id3_tags_are_read():
     assert apply("1.mp3 1.flac") == apply("2.mp3 2.flac") == 0
     assert dict(flac.FLAC("1.flac")) == {"title": ["Cafe"], "genre": ["Rock"]}
     assert flac.FLAC("2.flac")["title"] == ["Café"]
-    assert flac.FLAC("2.flac")["genre"] in (["Rock"], ["(17)"])
+    assert flac.FLAC("2.flac")["genre"] == ["Rock"]
+
+
+def test_genre_codes_become_names():
+    sf.write("in.mp3", noise(2000, level=0.1), 48_000)
+    every_code = "".join(f"({code})" for code in range(len(id3.TCON.GENRES)))
+    for text in "(17)", "17", "(17)Rock", "(4)Eurodisco", "(RX)(CR)", "1980s", every_code:
+        tags = id3.ID3()
+        tags.add(id3.TCON(0, text))
+        tags.save("in.mp3")
+        assert apply("in.mp3 out.flac --overwrite") == 0
+        assert flac.FLAC("out.flac")["genre"] == list(dict.fromkeys(id3.TCON(0, text).genres))
+
+
+@pytest.mark.parametrize("visible", [{}, {"comment": "a remark"}])
+@pytest.mark.parametrize("hidden", ["iTunNORM", "iTunSMPB", "iTunPGAP", "Songs-DB_Custom1"])
+def test_comment_with_a_description_does_not_become_the_comment(hidden, visible):
+    sf.write("in.mp3", noise(2000, level=0.1), 48_000)
+    tags = id3.ID3()
+    tags.add(id3.COMM(0, "eng", hidden, " 000001F4 000001F4"))
+    tags.save("in.mp3")
+    if visible:
+        with open("in.mp3", "ab") as file:
+            file.write((b"TAG".ljust(97, b"\0") + b"a remark").ljust(127, b"\0") + b"\xff")
+    assert apply("in.mp3 out.flac --band gain:-1") == 0
+    assert read("out.flac") == (visible, [])
+
+
+@pytest.mark.parametrize("place", ["+48.8577+002.2950/", "-33.8568+151.2153+012.500/"])
+def test_m4a_keeps_when_and_where_it_was_made(place, capsys):
+    def tags(name):
+        found = json.loads(run(f"ffprobe -of json -show_format {name}").stdout)["format"]["tags"]
+        return {key.lower(): text for key, text in found.items()}
+
+    given = f"title=Take media_type=2 show=Live creation_time=2020-01-02T03:04:05Z location={place}"
+    encode(noise(2000), 48_000, " ".join(f"-metadata {tag}" for tag in given.split()) + " in.m4a")
+    assert apply("in.m4a out.m4a") == 0
+    assert capsys.readouterr().err == ""
+    assert set(mp4.MP4("out.m4a")) - {"----:com.apple.iTunes:LOCATION"} == set(mp4.MP4("in.m4a"))
+    assert apply("in.m4a out.flac") == 0
+    expected = tags("in.m4a")
+    for result in tags("out.m4a"), tags("out.flac"):
+        for key in "title", "creation_time", "location":
+            assert result[key] == expected[key]
+
+
+def silent_ape():
+    """Monkey's Audio 3.99, which FFmpeg cannot write: one frame that is flagged as silence."""
+    frames = 4000
+    frame = struct.pack("<II", zlib.crc32(bytes(4 * frames)) >> 1 | 1 << 31, 3) + bytes(24)
+    descriptor = struct.pack("<4sH2x7I16x", b"MAC ", 3990, 52, 24, 4, 0, len(frame), 0, 0)
+    header = struct.pack("<HHIIIHHI", 2000, 0, 73_728, frames, 1, 16, 2, 44_100)
+    return descriptor + header + struct.pack("<I", 80) + frame
+
+
+@pytest.mark.parametrize("ending", [b"", b"TAG" + b"Caf".ljust(124, b"\0") + b"\x11"], ids=len)
+@pytest.mark.parametrize("kind", ["ape", "wv", "tta", "aac"])
+def test_ape_and_id3v1_tags_are_read_at_the_end_of_any_file(kind, ending, capsys):
+    path = Path(f"in.{kind}")
+    if kind == "ape":
+        path.write_bytes(silent_ape())
+    else:
+        encode(noise(9000, level=0.1), 48_000, path)
+    tags = apev2.APEv2()
+    tags.update({"Title": "Café", "Track": "7", "Cover Art (Front)": b"a.png\0" + COVER[:99]})
+    tags.save(path)
+    path.write_bytes(path.read_bytes() + ending)
+    assert apply(f"{path} out.flac") == 0
+    assert read("out.flac") == ({"title": "Café", "tracknumber": "7"}, [COVER[:99]])
+    assert flac.FLAC("out.flac").get("genre") == (["Rock"] if ending else None)
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("sample_type", ["int24", "float32"])
+def test_ambisonic_wav_stays_so_or_is_warned_of(sample_type, capsys):
+    get, put, b_format = 0x1201, 0x1200, 0x41  # libsndfile's commands, which soundfile hides
+    with sf.SoundFile("in.wav", "w", 48_000, 4, format="WAVEX") as file:
+        sf._snd.sf_command(file._file, put, sf._ffi.NULL, b_format)
+        file.write(noise(100, 4))
+    assert apply(f"in.wav out.wav --sample-type {sample_type}") == 0
+    with sf.SoundFile("out.wav") as file:
+        assert sf._snd.sf_command(file._file, get, sf._ffi.NULL, 0) == b_format
+    assert capsys.readouterr().err == ""
+    assert apply("in.wav out.flac") == 0
+    assert "cannot hold the input's ambisonic format" in capsys.readouterr().err
 
 
 def test_several_values_and_totals_are_kept():

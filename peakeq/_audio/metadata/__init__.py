@@ -29,22 +29,33 @@ def _container(name: str) -> _Container | None:
         "CAF": _Container(apple.read_caf, apple.caf_holds, apple.attach_caf),
         "FLAC": _Container(vorbis.read_flac, vorbis.flac_holds, vorbis.attach_flac),
         "M4A": _Container(mp4.read, mp4.item, mp4.attach),
-        "MP3": _Container(id3.read_mp3, id3.holds, id3.attach_mp3),
+        "MP3": _Container(id3.read, id3.holds, id3.attach_mp3),
         "OGG": _Container(vorbis.read_ogg, vorbis.comments, vorbis.attach_ogg),
     }.get(name)
 
 
 def read(file: IO[bytes], info: Info, known: Mapping[str, str]) -> Info:
     """`info` with the file's metadata. The tags `known` to its decoder fill in the gaps."""
-    if container := _container(scan.kind(file) or info.container):
-        info = container.read(file, info)
+    container = _container(scan.kind(file) or info.container)
+    info = container.read(file, info) if container else id3.read(file, info)
     found = {names.common(name): text for name, text in known.items() if text}
     tags = [t._replace(value=found.get(t.name)) if t.value is None else t for t in info.tags]
-    present = {tag.name for tag in tags}
-    # FFmpeg has names of its own for some of MP4's items, which would then be there twice.
-    if not any(tag.scheme.startswith("MP4") and tag.name != names.SOFTWARE for tag in tags):
-        tags += [Tag(name, text) for name, text in found.items() if name not in present]
-    return dataclasses.replace(info, tags=tuple(tags))
+    others = [Tag(name, text) for name, text in found.items() if not _is_renamed(text, tags)]
+    return dataclasses.replace(info, tags=tuple(names.filled(tags, others)))
+
+
+def _is_renamed(text: str, tags: Iterable[Tag]) -> bool:
+    """Whether a decoder's text is one of these tags, under a name of the decoder's own.
+
+    libsndfile calls any ID3 comment the comment, even iTunes's hidden ones, and FFmpeg has names
+    for MP4's items and ID3's frames. It gives the numbers among those items in decimal.
+    """
+    for tag in tags:
+        if tag.scheme.startswith("ID3") and text.strip() == str(tag.value).strip():
+            return True
+        if tag.scheme.startswith("MP4") and (text.isdecimal() or tag.raw.endswith(text.encode())):
+            return True
+    return False
 
 
 def sort_out(tags: Iterable[Tag], container: str) -> tuple[tuple[Tag, ...], list[str]]:

@@ -129,8 +129,7 @@ def _read(file: IO[bytes], info: Info, chunks: Iterator[tuple[bytes, int, int]],
     is_ffmpegs = any(t.name == names.SOFTWARE and str(t.value).startswith("Lavf") for t in tags)
     if layout and not is_described and (is_ffmpegs or b"CHAN" in scan.read(file, 12, 16)):
         layout = tuple(layout[index] for index in layouts.wav_order(layout))
-    present = {tag.name for tag in tags}
-    tags += [tag for tag in texts if tag.name not in present]
+    tags = names.filled(tags, texts)
     return dataclasses.replace(info, tags=tuple(tags), layout=info.layout or layout or ())
 
 

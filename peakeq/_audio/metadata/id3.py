@@ -1,4 +1,4 @@
-"""ID3v2, which MP3, AIFF and WAV carry, and the APE tag that may end an MP3."""
+"""ID3v2, which MP3, AIFF and WAV carry, and the APE and ID3v1 tags that may end any file."""
 
 import dataclasses
 import re
@@ -8,13 +8,14 @@ from typing import IO
 
 from .. import scan
 from ..stream import MAX_METADATA, Info, Picture, Tag
-from . import names
+from . import genres, names
 
 _NAMES = {key: name for table in (names.ID3, names.ID3_V2_2) for name, key in table.items()}
 _NAMES |= {b"TYER": "DATE", b"TORY": "ORIGINALDATE"}
 _ENCODINGS = "latin-1", "utf-16", "utf-16-be", "utf-8"
 _WITH_LANGUAGE = b"COMM", b"COM", b"USLT", b"ULT"
 _UNSYNCHRONISED, _EXTENDED = 0x80, 0x40
+_V1_LENGTH = 128
 
 
 def _split(data: bytes, encoding: int) -> tuple[str, bytes]:
@@ -42,8 +43,7 @@ def _meaning(key: bytes, body: bytes) -> tuple[str, str | Picture | None]:
     elif key not in _NAMES:
         return name, None
     text = rest.decode(_ENCODINGS[encoding], "replace").replace("\ufeff", "").rstrip("\0")
-    is_code = name == "GENRE" and re.fullmatch(r"\(?\d+\)?", text)  # which the decoder looks up
-    return name, None if is_code else text
+    return name, genres.spelled_out(text) if name == "GENRE" else text
 
 
 def parse(tag: bytes) -> Iterator[Tag]:
@@ -119,9 +119,25 @@ def pack(tags: Iterable[Tag]) -> bytes:
     return frames and b"ID3" + bytes([version, 0, 0]) + _to_syncsafe(len(frames)) + frames
 
 
-def _ape(file: IO[bytes]) -> Iterator[Tag]:
-    end = scan.size(file)
-    end -= 128 * (end > 128 and scan.read(file, end - 128, 3) == b"TAG")
+def version_1(file: IO[bytes]) -> bytes:
+    """The ID3v1 tag that ends the file, if one does."""
+    last = scan.read(file, max(scan.size(file) - _V1_LENGTH, 0), _V1_LENGTH)
+    is_tag = len(last) == _V1_LENGTH and last.startswith(b"TAG") and not last.startswith(b"TAGEX")
+    return last if is_tag else b""
+
+
+def _parse_version_1(tag: bytes) -> Iterator[Tag]:
+    fields = struct.unpack("3x30s30s30s4s30sx", tag)
+    for name, field in zip(("TITLE", "ARTIST", "ALBUM", "DATE", "COMMENT"), fields, strict=True):
+        if text := names.decoded(field.partition(b"\0")[0]).strip():
+            yield Tag(name, text)
+    if tag[126] and not tag[125]:
+        yield Tag("TRACKNUMBER", str(tag[126]))
+    if genre := genres.BY_CODE.get(str(tag[127])):
+        yield Tag("GENRE", genre)
+
+
+def _ape(file: IO[bytes], end: int) -> Iterator[Tag]:
     footer = scan.read(file, max(end - 32, 0), 32)
     size = int.from_bytes(footer[12:16], "little")
     if not footer.startswith(b"APETAGEX") or size > min(end, MAX_METADATA):
@@ -137,12 +153,17 @@ def _ape(file: IO[bytes]) -> Iterator[Tag]:
             yield Tag(name, None if flags & 6 else names.decoded(value))
 
 
-def read_mp3(file: IO[bytes], info: Info) -> Info:
-    length = scan.id3_length(file)
+def around(file: IO[bytes]) -> list[Tag]:
+    """The tags before and after a file. For each name, ID3v2 goes before APE, and APE before v1."""
+    length, end = scan.id3_length(file), scan.size(file)
     tags = [Tag("ID3 tag")] if length > MAX_METADATA else list(parse(scan.read(file, 0, length)))
-    present = {tag.name for tag in tags}
-    tags += [tag for tag in _ape(file) if tag.name not in present]
-    return dataclasses.replace(info, tags=tuple(tags))
+    last = version_1(file)
+    tags = names.filled(tags, _ape(file, end - len(last)))
+    return names.filled(tags, _parse_version_1(last)) if last else tags
+
+
+def read(file: IO[bytes], info: Info) -> Info:
+    return dataclasses.replace(info, tags=tuple(names.filled(around(file), info.tags)))
 
 
 def attach_mp3(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:

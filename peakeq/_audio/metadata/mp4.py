@@ -7,7 +7,7 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from .. import scan
 from ..stream import MAX_METADATA, Info, Picture, Tag
@@ -19,6 +19,10 @@ _NAMES = {key: name for name, key in names.MP4.items()} | {b"gnre": "GENRE"}
 _BINARY, _TEXT, _INTEGER = 0, 1, 21
 _IMAGES = {"image/gif": 12, "image/jpeg": 13, "image/jpg": 13, "image/png": 14, "image/bmp": 27}
 _WIDTHS = {b"tmpo": 2, b"cpil": 1}
+_OF_THE_MOVIE = {
+    "CREATION_TIME": r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.0+)?Z",
+    "LOCATION": r"([+-]\d+\.\d{1,4}){2}/",  # ISO 6709, as far as the box for it is exact
+}
 
 
 def _boxes(file: IO[bytes], at: int, end: int) -> Iterator[tuple[bytes, int, int]]:
@@ -96,8 +100,14 @@ def read(file: IO[bytes], info: Info) -> Info:
     return dataclasses.replace(info, tags=tuple(tags))
 
 
-def edited_duration(file: IO[bytes], index: int) -> Fraction | None:
-    """The seconds that this one of the audio tracks plays for, if one edit says so."""
+class Timing(NamedTuple):
+    rate: int  # of the track's clock, which for HE-AAC may be half the sample rate
+    stored: Fraction  # seconds
+    edited: Fraction | None  # the seconds that it plays for, if one edit says so
+
+
+def timing(file: IO[bytes], index: int) -> Timing | None:
+    """The lengths that this one of the audio tracks states."""
 
     def body(path: bytes, span: tuple[int, int] | None = None) -> bytes:
         return b"".join(scan.read(file, a, min(b - a, 64)) for a, b in find(file, path, span)[:1])
@@ -106,25 +116,21 @@ def edited_duration(file: IO[bytes], index: int) -> Fraction | None:
         return struct.unpack_from(">20xIQ" if header[:1] == b"\1" else ">12xII", header)
 
     tracks = [t for t in find(file, b"moov/trak") if body(b"mdia/hdlr", t)[8:12] == b"soun"]
-    if len(tracks) <= index or find(file, b"moov/mvex"):
-        return None
     try:
-        edits = body(b"edts/elst", tracks[index])
-        count, ticks, delay = struct.unpack_from(
-            ">4xIQq" if edits[:1] == b"\1" else ">4xIIi", edits
-        )
         movie_rate, _ = clock(body(b"moov/mvhd"))
         rate, samples = clock(body(b"mdia/mdhd", tracks[index]))
-        edited, exact = Fraction(ticks, movie_rate), Fraction(samples - delay, rate)
-    except (struct.error, ZeroDivisionError):
+        stored, tick = Fraction(samples, rate), Fraction(1, movie_rate)
+    except (IndexError, struct.error, ZeroDivisionError):
         return None
-    if count != 1 or not ticks or delay < 0:
-        return None
+    edits = body(b"edts/elst", tracks[index]).ljust(24, b"\0")
+    count, ticks, delay = struct.unpack_from(">4xIQq" if edits[0] == 1 else ">4xIIi", edits)
+    if count != 1 or not ticks or delay < 0 or find(file, b"moov/mvex"):
+        return Timing(rate, stored, None)
     # The edit is often in whole milliseconds, where the track's own length is in samples.
-    for length in exact, Fraction(samples, rate):
-        if abs(length - edited) < Fraction(1, movie_rate):
-            return length
-    return edited
+    for length in stored - Fraction(delay, rate), stored:
+        if abs(length - ticks * tick) < tick:
+            return Timing(rate, stored, length)
+    return Timing(rate, stored, ticks * tick)
 
 
 def chapter_tag(chapters: Iterable[Any]) -> Tag:
@@ -143,6 +149,15 @@ def chapters(tags: Iterable[Tag]) -> list[Any]:
         {"id": id, "start": start, "end": end, "time_base": Fraction(1, 1000), "metadata": words}
         for id, (start, end, words) in enumerate(rows)
     ]
+
+
+def of_the_movie(tags: Iterable[Tag]) -> dict[str, str]:
+    """The tags that have a place outside the list of items, where FFmpeg writes them."""
+    return {
+        tag.name.lower(): str(tag.value)
+        for tag in tags
+        if tag.name in _OF_THE_MOVIE and re.fullmatch(_OF_THE_MOVIE[tag.name], str(tag.value))
+    }
 
 
 def item(tag: Tag) -> bytes:
@@ -170,6 +185,7 @@ def item(tag: Tag) -> bytes:
 def attach(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:
     """The encoder puts the movie box last, so it can grow without moving the audio."""
     tags = [tag for tag in names.merged(info.tags, SCHEME) if tag.scheme != CHAPTERS]
+    tags = [tag for tag in tags if not of_the_movie([tag])]
     items = [item(tag) for tag in tags if not isinstance(tag.value, Picture)]
     if pictures := [item(tag) for tag in tags if isinstance(tag.value, Picture)]:
         items.append(_box(b"covr", *pictures))

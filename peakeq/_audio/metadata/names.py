@@ -6,6 +6,7 @@ from ..stream import Picture, Tag
 
 PICTURE = "cover art"
 SOFTWARE = "ENCODER"
+AMBISONIC = "ambisonic format"
 # These describe how the input was encoded, and would be false of the output.
 OF_THE_ENCODING = frozenset(
     {"ITUNSMPB", "ENCODING PARAMS", "MAJOR_BRAND", "MINOR_VERSION", "COMPATIBLE_BRANDS"}
@@ -83,6 +84,12 @@ def picture(data: bytes) -> Picture:
     """A front cover, of the type that its first bytes show."""
     kinds = {b"\x89PN": "png", b"GIF": "gif", b"RIF": "webp"}
     return Picture(data, f"image/{'bmp' if data[:2] == b'BM' else kinds.get(data[:3], 'jpeg')}")
+
+
+def filled(tags: list[Tag], others: Iterable[Tag]) -> list[Tag]:
+    """The tags, and those of the others whose names they lack."""
+    present = {tag.name for tag in tags}
+    return tags + [tag for tag in others if tag.name not in present]
 
 
 def merged(tags: Iterable[Tag], scheme: str) -> list[Tag]:

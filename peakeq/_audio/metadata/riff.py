@@ -14,6 +14,8 @@ SCHEME, _INFO = "RIFF chunk", "RIFF INFO"
 KEPT = b"LIST,bext,iXML,axml,chna,id3 ,ID3 ,cue ,plst,smpl,inst,acid,cart,_PMX".split(b",")
 # Those that nobody misses: structure, padding, checksums and peak levels.
 UNSAID = b"fmt ,ds64,data,fact,JUNK,junk,PAD ,FLLR,PEAK,levl,MD5 ,minf,elm1".split(b",")
+# Not a chunk, but the end of the GUID in the format chunk, by which a file is B-format.
+AMBISONIC = Tag(names.AMBISONIC, None, "WAV subformat", bytes.fromhex("2107d311 8644c8c1 ca000000"))
 _NAMES = {key: name for name, key in names.INFO.items()} | {b"IPRT": "TRACKNUMBER"}
 
 
@@ -28,6 +30,8 @@ def parse(chunks: Iterable[tuple[bytes, bytes | None]], order: str = "<") -> tup
         title = f"{name.decode('latin-1').strip()} chunk"
         if body and name == b"LIST" and body.startswith(b"INFO"):
             tags += _info(body, order)
+        elif body and name == b"fmt " and body[28:40] == AMBISONIC.raw:
+            tags.append(AMBISONIC)
         elif body and name.lower() == b"id3 ":
             tags += id3.parse(body)
         elif body is not None and name in KEPT and order == "<":
@@ -53,12 +57,12 @@ def _info(body: bytes, order: str) -> Iterator[Tag]:
 
 
 def holds(tag: Tag) -> bool:
-    return tag.scheme == SCHEME or id3.holds(tag)
+    return tag.scheme == SCHEME or tag == AMBISONIC or id3.holds(tag)
 
 
 def pack(tags: Iterable[Tag]) -> bytes:
     """The chunks for these tags. ID3 is added only for what INFO has no place for."""
-    tags = list(tags)
+    tags = [tag for tag in tags if tag != AMBISONIC]
     listed = [tag.raw for tag in tags if tag.scheme == _INFO]
     others = [tag for tag in tags if tag.scheme not in (SCHEME, _INFO)]
     if not listed:

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterable, Iterator
 from typing import IO
 
-from .. import layouts, ogg, scan
+from .. import flac, layouts, ogg, opus, scan
 from ..stream import MAX_METADATA, Info, Picture, Tag
 from . import id3, names
 
@@ -87,29 +87,25 @@ def read_ogg(file: IO[bytes], info: Info) -> Info:
         return info
     tags = tuple(_parse(later[0][8 if is_opus else 7 :])) if later else (Tag("comments"),)
     is_ordered = not is_opus or first[18:19] in b"\0\1"  # Opus's other families name no speakers
+    if is_opus and first[18:19] in (b"\2", b"\3"):
+        tags += (Tag(names.AMBISONIC),)
     layout = layouts.OGG.get(info.channels, ()) if is_ordered else ()
     return dataclasses.replace(info, tags=tags, layout=layout)
 
 
 def attach_ogg(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:
     mark, framing = (b"OpusTags", b"") if info.subtype == "OPUS" else (b"\x03vorbis", b"\x01")
-    encoded = ogg.headers(bare)[0][1].removeprefix(mark)
-    ogg.with_comments(bare, mark + _pack(info.tags, encoded) + framing, target)
-
-
-def _blocks(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
-    """The type and body of each block. The file is left at the first frame."""
-    file.seek(scan.id3_length(file) + 4)
-    while len(head := file.read(4)) == 4:
-        yield head[0] % _LAST, file.read(int.from_bytes(head[1:]))
-        if head[0] >= _LAST:
-            return
+    header, encoded, *_ = ogg.headers(bare)[0]
+    if opus.silent_channels(info):
+        header = opus.with_channels(header, info.channels)
+    packet = mark + _pack(info.tags, encoded.removeprefix(mark)) + framing
+    ogg.with_headers(bare, header, packet, target)
 
 
 def read_flac(file: IO[bytes], info: Info) -> Info:
     tags: list[Tag] = []
     room = MAX_METADATA
-    for kind, body in _blocks(file):
+    for kind, body in flac.blocks(file):
         if kind == _COMMENTS:
             tags += _parse(body)
         elif kind not in (_STREAM_INFO, _PADDING, _SEEK_TABLE):
@@ -118,8 +114,7 @@ def read_flac(file: IO[bytes], info: Info) -> Info:
             value = _picture(body) if kind == _PICTURE else None
             room -= len(body)
             tags.append(Tag(name, value, _BLOCK, bytes([kind]) + body) if room > 0 else Tag(name))
-    present = {tag.name for tag in tags}
-    tags += [tag for tag in id3.read_mp3(file, info).tags if tag.name not in present]
+    tags = names.filled(tags, id3.around(file))
     layout = layouts.FLAC.get(info.channels, ())
     for tag in tags:
         if tag.name == _MASK and re.fullmatch(r"0x[\da-f]+", str(tag.value), re.IGNORECASE):
@@ -134,10 +129,11 @@ def flac_holds(tag: Tag) -> bool:
 
 
 def attach_flac(bare: IO[bytes], info: Info, target: IO[bytes]) -> None:
-    encoded = dict(_blocks(bare))
+    encoded = dict(flac.blocks(bare))
     audio = bare.tell()
     texts = [tag for tag in info.tags if isinstance(tag.value, str)]
-    if info.layout and info.layout != layouts.FLAC[info.channels]:
+    # A mask of 0 marks tracks that are for no speakers.
+    if (info.layout or info.channels > 2) and info.layout != layouts.FLAC[info.channels]:
         texts.append(Tag(_MASK, f"0x{layouts.to_mask(info.layout):04X}"))
     blocks = [
         (_STREAM_INFO, encoded[_STREAM_INFO]),
