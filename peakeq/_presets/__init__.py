@@ -1,8 +1,7 @@
 """Preset files: reading and writing each format of the table in `formats`."""
 
 import os
-import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -17,6 +16,7 @@ def load_preset(
     channels: int = 2,
     *,
     shelf_freq: Literal["centre", "center", "corner"] | None = None,
+    eq_only: bool = False,
 ) -> list[Band]:
     """Read the bands of a preset, whose format is told by its content.
 
@@ -30,15 +30,17 @@ def load_preset(
 
     Anything in the file that would change the sound and cannot be followed is a ValueError that
     names the file, the line and the cause. A `path` that cannot be opened is an OSError.
+    With `eq_only`, what is no equalizer (a convolver, a delay, a compressor) is left out, and one
+    warning lists it. Bands whose meaning depends on what is left out are still refused.
     """
     channels = _checks.integer("channels", channels, 1, _checks.MAX_CHANNELS)
     if shelf_freq not in (None, "centre", "center", "corner"):
         raise ValueError(f"shelf_freq must be 'centre', 'corner' or None, not {shelf_freq!r}")
-    return load_for(Path(path), channels, shelf_freq)[0]
+    return load_for(Path(path), channels, shelf_freq, _checks.switch("eq_only", eq_only))[0]
 
 
 def load_for(
-    path: Path, channels: speakers.Layout, shelf_freq: str | None = None
+    path: Path, channels: speakers.Layout, shelf_freq: str | None = None, eq_only: bool = False
 ) -> tuple[list[Band], list[Path]]:
     """`load_preset` for a count of channels or their speakers' names, with the included files."""
     from . import formats
@@ -47,10 +49,10 @@ def load_for(
     with text.located(path):
         content = text.read(path)
     kind = formats.recognise(content)
-    source = Source(path, content, channels, shelf_freq, kind.other)
+    source = Source(path, content, channels, shelf_freq, eq_only, kind.other)
     bands = kind.read(source)
     for doubt in source.warnings():
-        warnings.warn(doubt, stacklevel=3)
+        _checks.warn(doubt)
     return bands, source.included
 
 
@@ -60,20 +62,34 @@ def save_preset(
     sample_rate: float | None = None,
     format: str | None = None,
 ) -> None:
-    """Write `bands` in the `format` "peakeq", "apo", "camilladsp" or "minidsp".
+    """Write `bands` as a preset for peakeq or for another program.
 
-    By default the name decides: .json is peakeq's own format, which is exact, .txt is Equalizer
-    APO's, and .yml or .yaml is CamillaDSP's. A band that the format can hold only as coefficients
-    needs the `sample_rate` (Hz), and is right at that rate only. One that it cannot hold is a
-    ValueError. On an error, an existing file is left as it was.
+    `format` is "peakeq", "apo", "camilladsp", "minidsp", "pipewire", "wavelet", "impulse" or
+    "linear-phase-impulse". By default the name decides: .json is peakeq's own format, which is
+    exact, .txt is Equalizer APO's, .yml or .yaml is CamillaDSP's, and .wav is an impulse response.
+
+    An impulse response, and a band that the format can hold only as coefficients, need the
+    `sample_rate` (Hz), and are right at that rate only. A band that the format cannot hold is a
+    ValueError, and a curve that it can only come near is a warning. Only peakeq's own format keeps
+    a band that is not enabled. On an error, an existing file is left as it was.
     """
-    from . import formats
-
     path, bands = Path(path), as_bands(bands)
     if sample_rate is not None:
         sample_rate = _checks.sample_rate(sample_rate)
+    save_for(path, bands, sample_rate, format)
+
+
+def save_for(
+    path: Path,
+    bands: Sequence[Band],
+    sample_rate: float | None,
+    format: str | None,
+    channels: int = 2,
+) -> None:
+    """`save_preset` of checked arguments, for audio that has so many channels."""
+    from . import formats
+
     with text.located(path):
-        content = formats.writer(path, format)(bands, sample_rate)
-        text.check_size(len(content))
+        content = formats.writer(path, format).encode(bands, sample_rate, channels)
     with atomic.replacing(path) as temporary:
-        temporary.write_bytes(content.encode("ascii"))
+        temporary.write_bytes(content)

@@ -21,10 +21,11 @@ from .._bands import (
     LowShelf,
     Notch,
     Peak,
-    Sections,
 )
 from .._files import text
-from . import apo_lines, tree
+from . import tree
+from .apo.lines import has_command
+from .mixing import scaling
 from .source import Source, check_count
 from .tree import Node
 
@@ -41,8 +42,12 @@ _GAINLESS: dict[str, Callable[..., Band]] = {
     "notch": Notch,
     "allpass": AllPass,
 }
+_RLC = ("bell", "lo-shelf", "hi-shelf", "lo-pass", "hi-pass", "notch")
 _MAX_BANDS = 32
 _LOWEST_Q = 0.1
+_OFF_DB = -80.0  # EasyEffects mutes a dry or wet path that is below this
+# The settings that give a delay its length, in each of its modes.
+_DELAY_LENGTHS = {"time": ("time",), "samples": ("sample",), "distance": ("meters", "centimeters")}
 _EQUALIZER_KEYS = (
     *("bypass", "input-gain", "output-gain", "mode", "decramp", "num-bands", "split-channels"),
     *("balance", "pitch-left", "pitch-right", "left", "right"),
@@ -51,24 +56,40 @@ _EQUALIZER_KEYS = (
 
 def recognises(content: str) -> bool:
     key = re.search(r'"(plugins_order|equalizer(#\d+)?)"\s*+:', content, re.IGNORECASE)
-    return key is not None and not apo_lines.has_command(content)
+    return key is not None and not has_command(content)
 
 
 def read(source: Source) -> list[Band]:
+    bands: list[Band] = []
     with text.located(source.path):
-        plugins = _chain(_parse(source.content.lower()))
-        if others := [name for name in plugins if name.partition("#")[0] != "equalizer"]:
-            raise ValueError(
+        plugins = _chain(_parse(source.content.lower()), source)
+        others = [name[:40] for name in plugins if not _is_equalizer(name)]
+        for name in others:
+            source.leave_out(
+                name,
                 "this EasyEffects preset has other plug-ins that change the sound and cannot be "
-                f"followed: {', '.join(others)}; bypass or remove them to load the equalizer"
+                f"followed: {', '.join(others[:12])}",
             )
-        bands: list[Band] = []
-        for equalizer in plugins.values():
-            bands += _equalizer(equalizer, source)
-            check_count(len(bands))
-    if not plugins:
+        router = None
+        for name, plugin in plugins.items():
+            if _is_equalizer(name):
+                bands += _equalizer(plugin, source, router)
+                check_count(len(bands))
+            elif _routes_channels(name, plugin):
+                router = name[:40]
+    if len(others) == len(plugins):
         source.doubt("this EasyEffects preset has no active equalizer, so no filter sounds")
     return bands
+
+
+def _is_equalizer(name: str) -> bool:
+    return name.partition("#")[0] == "equalizer"
+
+
+def _routes_channels(name: str, plugin: Node) -> bool:
+    """Whether left and right are something else after it, such as mid and side."""
+    mode = plugin.get("mode").text("lr > lr") if name.startswith("stereo_tools") else "lr > lr"
+    return not mode.startswith("lr > lr")
 
 
 def _parse(content: str) -> Node:
@@ -81,7 +102,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return tree.unique([(key, "null" if value is None else value) for key, value in pairs])
 
 
-def _chain(preset: Node) -> dict[str, Node]:
+def _chain(preset: Node, source: Source) -> dict[str, Node]:
     """The active plug-ins in order, by name."""
     sections = [preset.get(key) for key in ("output", "input") if key in preset.names()]
     if not sections:
@@ -102,21 +123,40 @@ def _chain(preset: Node) -> dict[str, Node]:
             raise order.error("has a plug-in twice")
         plugins = {name: section.get(name) for name in names}
         chains.append({name: node for name, node in plugins.items() if _is_active(name, node)})
-    if len(chains) == 2 and all(chains):
-        raise ValueError('both "output" and "input" have active plug-ins: keep one of them')
-    return max(chains, key=len)
+    # That of the output counts, unless only that of the microphone has an equalizer.
+    chosen = max(chains, key=lambda chain: (any(map(_is_equalizer, chain)), bool(chain)))
+    for section, chain in zip(sections, chains, strict=True):
+        if chain is not chosen and chain:
+            source.leave_out(
+                f'all of "{section.place}"', 'both "output" and "input" have active plug-ins'
+            )
+    return chosen
 
 
 def _is_active(name: str, plugin: Node) -> bool:
+    kind = name.partition("#")[0]
     if plugin.get("bypass").flag():
         return False
-    if name.partition("#")[0] != "delay" or not plugin.names():
+    if kind not in ("delay", "level_meter") or (kind == "delay" and not plugin.names()):
         return True
-    # A delay does nothing if its times and gains are all 0, and its dry path is off.
-    return any(plugin.get(k).value != (-100 if k[:4] == "dry-" else 0) for k in plugin.names())
+    if any(plugin.get(key).number(0.0) for key in ("input-gain", "output-gain")):
+        return True
+    return kind == "delay" and any(_delay_sounds(plugin, side) for side in "lr")
 
 
-def _equalizer(settings: Node, source: Source) -> list[Band]:
+def _delay_sounds(delay: Node, side: str) -> bool:
+    def setting(name: str) -> Node:
+        return delay.get(f"{name}-{side}")
+
+    lengths = _DELAY_LENGTHS[setting("mode").choice(_DELAY_LENGTHS, "time")]
+    return (
+        any(setting(name).number(0.0) for name in (*lengths, "wet"))
+        or setting("dry").number(-math.inf) >= _OFF_DB
+        or setting("invert-phase").flag()
+    )
+
+
+def _equalizer(settings: Node, source: Source, router: str | None) -> list[Band]:
     settings.allow(*_EQUALIZER_KEYS)
     for key, known in (("mode", "iir"), ("decramp", "off")):
         if (value := settings.get(key).text(known)) != known:
@@ -130,11 +170,11 @@ def _equalizer(settings: Node, source: Source) -> list[Band]:
     for side, level in (("left", 1 - balance), ("right", 1 + balance)):
         pitch = _checks.number("pitch", settings.get(f"pitch-{side}").number(0.0), -120, 120)
         bands = _side(settings.get(side if is_split else "left"), count, 2 ** (pitch / 12))
-        if level != 1:
-            bands.append(Gain(20 * math.log10(level)) if level else Sections([0, 0, 0, 1, 0, 0]))
-        sides.append(bands)
+        sides.append(bands + scaling(level))
     bands = sides[0]
     if sides[0] != sides[1]:
+        if router:
+            raise settings.error(f"has two different sides, whose meaning depends on {router}")
         present = source.present([0, 1], settings.place)
         bands = [band._replace({"channels": [n]}) for n in present for band in sides[n]]
     before, after = (settings.get(key).number(0.0) for key in ("input-gain", "output-gain"))
@@ -163,14 +203,23 @@ def _band(row: Node, shift: float) -> list[Band]:
         return [_WITH_GAIN[kind](freq, gain_db, max(q, _LOWEST_Q))]
     if mode == "apo (dr)" and kind in _GAINLESS:
         return [_GAINLESS[kind](freq, max(q, _LOWEST_Q))]
-    if (mode, kind) == ("rlc (bt)", "bell"):
-        # At slope xN it is N peaks with 1/N of the gain, and Q = (q/N + ½) / √(A² + A⁻²).
+    if mode == "rlc (bt)" and kind in _RLC:
         N = int(row.get("slope").choice(("x1", "x2", "x3", "x4"), "x1")[1])
-        A = 10 ** (gain_db / N / 40)
-        return [Peak(freq, gain_db / N, (q / N + 0.5) / math.hypot(A, 1 / A))] * N
+        return _rlc(kind, freq, gain_db, q, N)
     if kind in _WITH_GAIN and gain_db == 0:
         return []
     raise ValueError(
         f"the sound of a {kind[:20].capitalize()} in mode {mode[:20].upper()} is not known; "
-        "bands in mode APO (DR) are read, and a Bell in RLC (BT)"
+        "bands in mode APO (DR) are read, and bells, shelves, passes and notches in RLC (BT)"
     )
+
+
+def _rlc(kind: str, freq: float, gain_db: float, q: float, N: int) -> list[Band]:
+    """At slope xN, a band is N of the cookbook's, each with 1/N of the gain. A notch is one."""
+    if kind == "bell":
+        A = 10 ** (gain_db / N / 40)
+        return [Peak(freq, gain_db / N, (q / N + 0.5) / math.hypot(A, 1 / A))] * N
+    Q = (1 + q) / 2
+    if kind in _WITH_GAIN:
+        return [_WITH_GAIN[kind](freq, gain_db / N, Q)] * N if gain_db else []
+    return [_GAINLESS[kind](freq, Q)] * (1 if kind == "notch" else N)

@@ -4,7 +4,7 @@ import re
 from typing import NoReturn
 
 from .._files import text
-from . import apo_lines
+from .apo.lines import has_command
 from .source import Source
 
 _TELLING = 2**16  # characters; a file shows its kind within these
@@ -45,7 +45,7 @@ _KINDS = (
 def _kind(content: str) -> str | None:
     start = content[:_TELLING]
     found = (kind for pattern, kind in _KINDS if re.search(pattern, start, re.I | re.M))
-    return None if apo_lines.has_command(content) else next(found, None)
+    return None if has_command(content) else next(found, None)
 
 
 def recognises(content: str) -> bool:

@@ -4,19 +4,18 @@ Their feedback terms are added, so a1 and a2 have the other sign than SciPy's.
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
 from .. import _checks
-from .._bands import Band, Gain, Sections
+from .._bands import Band, Sections
 from .._design import biquad
 from .._files import text
-from . import apo_lines, apo_prose, parts
-from .apo_lines import Line, number
+from .apo import lines, prose
+from .apo.lines import Line, number
+from .export import Export, check_rows, coefficients, digits, is_factor, is_gain, naming
 from .source import NO_RATE, Source, check_count
 
-TITLE = "a miniDSP list"
 _NAMES = ("b0", "b1", "b2", "a1", "a2")
 _SIGNS = (1, 1, 1, -1, -1)
 _IDENTITY = [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]
@@ -35,8 +34,8 @@ def recognises(content: str) -> bool:
 def read(source: Source) -> list[Band]:
     reader = _Reader(source)
     with text.located(source.path):
-        apo_lines.check_length(source.content.count("\n"))
-    for line in apo_lines.lines(source.content):
+        lines.check_length(source.content.count("\n"))
+    for line in lines.split(source.content):
         with text.located(source.path, line.number):
             reader.take(line)
     rows = []
@@ -47,9 +46,9 @@ def read(source: Source) -> list[Band]:
         with text.located(source.path):
             raise ValueError("no EQ found: expected lines such as 'biquad1,' and 'b0=0.99,'")
     bands = [Sections(row) for row in rows if row != _IDENTITY]
-    if reader.rate is None and not all(map(parts.is_factor, bands)):
+    if reader.rate is None and not all(map(is_factor, bands)):
         source.doubt(f"{NO_RATE}; a line such as '# Sample rate: 96000 Hz' says it")
-    return [band if parts.is_factor(band) else band._made_for(reader.rate) for band in bands]
+    return [band if is_factor(band) else band._made_for(reader.rate) for band in bands]
 
 
 class _Reader:
@@ -74,15 +73,15 @@ class _Reader:
             self.rate = _checks.number("the sample rate", rate, 1000, 1e9, " Hz")
         elif line.command == "#":
             pass
-        elif self.biquads or "=" in words or line.command in apo_lines.COMMANDS:
+        elif self.biquads or "=" in words or line.command in lines.COMMANDS:
             raise ValueError(
                 f"cannot read {words[position:][:40]!r}: a list of biquads has only lines such as "
                 "'biquad1,' and 'b0=0.99,'; put # before any other"
             )
-        elif apo_lines.has_command(words):
+        elif lines.has_command(words):
             raise ValueError("Equalizer APO's rows cannot be mixed with a list of biquads")
         else:
-            apo_prose.check(line, False, lambda cause: self._source.doubt(cause, line.number))
+            prose.check(line, False, lambda cause: self._source.doubt(cause, line.number))
 
     def _item(self, item: re.Match[str], line: int) -> None:
         name, index = item["name"], item["index"]
@@ -119,30 +118,24 @@ def _row(values: dict[str, float]) -> list[float]:
     return row
 
 
-def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
+def dumps(export: Export) -> str:
     """The list has no comments, not even of its rate, since some programs stop reading at one."""
-    sample_rate = parts.one_rate(bands, sample_rate, TITLE)
+    sample_rate = export.one_rate()
     rows, scale = [], 1.0
-    for index, band in enumerate(bands):
-        with parts.writing(index, band, TITLE):
-            if band.channels is not None:
-                raise ValueError(
-                    f"{TITLE} has no channels, and this {type(band).__name__} acts on "
-                    f"{list(band.channels)} only: save each channel's bands without channels= "
-                    "(--from-channel)"
-                )
-            sos = parts.coefficients(band, sample_rate).tolist()
-            if isinstance(band, Gain):  # a device has few biquads, so this takes none of them
-                scale *= sos[0][0]
-            else:
-                rows += sos
-        parts.check_rows(len(rows))
+    for index, band in export.filters(has_channels=False):
+        with naming(index):
+            sos = coefficients(band, sample_rate).tolist()
+        if is_gain(band):  # a device has few biquads, so this takes none of them
+            scale *= sos[0][0]
+        else:
+            rows += sos
+        check_rows(len(rows))
     rows = rows or [[*_IDENTITY]]
     rows[0][:3] = [scale * b for b in rows[0][:3]]
     if not (scale and np.isfinite(rows[0]).all()):
         raise ValueError("the sum of the gains is too far from 0 dB")
-    lines = []
+    items = []
     for index, row in enumerate(rows, 1):
         values = zip(_NAMES, _SIGNS, row[:3] + row[4:], strict=True)
-        lines += [f"biquad{index}", *(f"{n}={parts.digits(s * v + 0.0)}" for n, s, v in values)]
-    return ",\n".join(lines) + "\n"
+        items += [f"biquad{index}", *(f"{n}={digits(s * v + 0.0)}" for n, s, v in values)]
+    return ",\n".join(items) + "\n"

@@ -1,17 +1,18 @@
 """peakeq's own JSON as a row of the table. It also answers for JSON that no other format claims."""
 
 import re
-from collections.abc import Sequence
 
 from .._bands import Band
 from .._files import text
-from . import apo_lines, native
+from . import native
+from .apo.lines import has_command
+from .export import Export
 from .source import Source
 
 
 def recognises(content: str) -> bool:
     hint = re.search(r'\A\s*+(\{|\[\s*+[][{"\d])|"format": ?"peakeq"', content)
-    return native.is_json(content) or (bool(hint) and not apo_lines.has_command(content))
+    return native.is_json(content) or (bool(hint) and not has_command(content))
 
 
 def read(source: Source) -> list[Band]:
@@ -19,5 +20,5 @@ def read(source: Source) -> list[Band]:
         return native.loads(source.content)
 
 
-def dumps(bands: Sequence[Band], sample_rate: float | None) -> str:
-    return native.dumps(bands)
+def dumps(export: Export) -> str:
+    return native.dumps(export.bands)

@@ -9,6 +9,7 @@ from .._files import text
 from . import speakers
 
 _MAX_DOUBTS = 20
+_MAX_LEFT_OUT = 40
 NO_RATE = (
     "the file does not say for which sample rate its coefficients were made, and they are right "
     "at that rate only"
@@ -21,10 +22,18 @@ class Source:
     content: str
     layout: speakers.Layout
     shelf_freq: str | None
+    eq_only: bool
     # What a file that this one includes is, unless it has the same format.
     other_format: Callable[[str], str | None]
     doubts: list[str] = field(default_factory=list)
     included: list[Path] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    def leave_out(self, name: str, refusal: str) -> None:
+        """Pass over something that sounds and is no equalizer, if the caller allows that."""
+        if not self.eq_only:
+            raise ValueError(f"{refusal}; eq_only=True (--eq-only) takes the equalizer alone")
+        self.left_out.append(name)
 
     def doubt(self, cause: str, line: int | None = None, path: Path | None = None) -> None:
         self.doubts.append(text.message(path or self.path, line, cause))
@@ -33,6 +42,11 @@ class Source:
         doubts = list(dict.fromkeys(self.doubts))
         if (more := len(doubts) - _MAX_DOUBTS) > 0:
             doubts[_MAX_DOUBTS:] = [f"{self.path}: {more} more warnings are left out"]
+        if names := list(dict.fromkeys(self.left_out)):
+            if (more := len(names) - _MAX_LEFT_OUT) > 0:
+                names[_MAX_LEFT_OUT:] = [f"and {more} more"]
+            listed = ", ".join(name if name.isprintable() else ascii(name) for name in names)
+            doubts.insert(0, f"{self.path}: only the equalizer is taken; left out: {listed}")
         return doubts
 
     def present(self, channels: list[int], owner: str) -> tuple[int, ...]:

@@ -1,4 +1,6 @@
-"""Fuzz the preset readers: any bytes give bands that can be saved again, or a one-line ValueError.
+"""Fuzz the readers of presets and curves.
+
+Any bytes give bands that can be saved again, or a finite curve, or a one-line ValueError.
 
 pip install atheris
 python tests/presets/fuzz.py -max_total_time=120
@@ -13,17 +15,20 @@ import warnings
 from pathlib import Path
 
 import atheris
+import numpy as np
 
-with atheris.instrument_imports(include=["peakeq._presets", "peakeq._files", "peakeq._bands"]):
-    from peakeq import load_preset, save_preset
-    from peakeq._presets import formats, yaml_tree  # noqa: F401  (else it comes in unwatched)
+WATCHED = ["peakeq._presets", "peakeq._files", "peakeq._bands", "peakeq._measure"]
+with atheris.instrument_imports(include=WATCHED):
+    from peakeq import load_curve, load_preset, save_preset
+    from peakeq._presets import formats, impulse, yaml_tree  # noqa: F401  (else it comes in unwatched)
 
 WORDS = (
     b"Filter Preamp Channel Include GraphicEQ Device all L R LFE ON OFF PK LS HS LSC LP LP1 HPQ "
     b"BP NO AP IIR Fc Gain Q kHz dB inf cheby1 cheby2 ellip bell low_shelf rv q octaves slope "
     b"Stage Copy Delay Biquad BiquadCombo DiffEq Mixer Filter Free Peaking Lowshelf LowshelfFO "
     b"AllpassFO Notch Tilt LinkwitzRileyLowpass bandwidth channel channels bypassed linear mute "
-    b"true false null *mode biquad a0 a1 b0 Bell Off Lo-shelf RLC solo right input x4 matched side"
+    b"true false null *mode biquad a0 a1 b0 Bell Off Lo-shelf RLC solo right input x4 matched side "
+    b"capture Convolution If delay level_meter enabled order family Frequency SPL Phase mV Vrms"
 )
 NUMBERS = b"0 -0.0 1 -1 2 3 8 16 120 1.000 1,5 0.999999999 1e-9 1e9 1e150 1e308 5e-324 null [] {}"
 SEEDS = (
@@ -32,6 +37,13 @@ SEEDS = (
     "Filter: ON LS 6dB Fc 1 200,5 Hz Gain 3 dB\nFilter: ON HS Fc 9 Gain 1 Q 1",
     "Include: other.txt\nGraphicEQ: 20 0; 40 0\nDevice: all",
     "GraphicEQ: 100 3; 1000 -2",
+    "Preamp: -3 dB for all\nCopy: L=0.5*L+-9dB*R R=0\nChannel: R\nFilter: ON HP Fc 30 Hz LR4",
+    "pipeline: {type: Mixer, name: m}\nmixers: {m: {channels: {in: 2, out: 2}, mapping: "
+    "[{dest: 0, sources: [{channel: 0, gain: -3}]}, {dest: 1, sources: [{channel: 1}]}]}}",
+    '{"output": {"plugins_order": ["delay#0"], "delay#0": {"mode-l": "Time", "dry-r": -90}}}',
+    "* Freq(Hz) SPL(dB) Phase(degrees)\n20.0 71.5 3\n200.5 ? 4\n2000 69 -170\n9000 60 0\n",
+    'Frequency (kHz);"Left, mV";Right dB\n0,02;1,5;3\n1,0;2;4\n20;-1e1;5\n',
+    "frequency,raw,target\n20,1.5,0\n1000,0,0\n20000,-3,1\n",
     "Device: a\nPreamp: 1 dB (x)\nStage: capture\nCopy: L=1*L\nDelay: 0 ms\nHP 30 Hz",
     "Preamp: 3 dB\n# Line 1 includes a gain of 3 dB from here.\n"
     "# These rows are right at a sample rate of 8000 Hz only.\nFilter: ON NO Fc 20.000 Hz",
@@ -70,25 +82,49 @@ def mutate(data: bytes, max_size: int, seed: int) -> bytes:
 def check(folder: Path, data: bytes) -> None:
     path = folder / "preset.txt"
     path.write_bytes(data)
+    for reader in (check_curve, check_preset):
+        reader(path, len(data))
+
+
+def is_clear(error: ValueError, path: Path) -> bool:
+    return str(error).startswith(str(path.parent)) and str(error).isprintable()
+
+
+def check_curve(path: Path, choice: int) -> None:
     try:
-        bands = load_preset(
-            path, 1 + len(data) % 8, shelf_freq=(None, "corner")[len(data) % 3 == 0]
-        )
+        freqs, levels_db = load_curve(path, column=(None, None, 2, "raw")[choice % 4])
     except ValueError as error:
-        if not (str(error).startswith(str(folder)) and str(error).isprintable()):
+        if not is_clear(error, path):
             raise
         return
-    save_preset(folder / "again.json", bands)
-    assert load_preset(folder / "again.json") == bands
-    name = list(formats.WRITERS)[len(data) % len(formats.WRITERS)]
+    assert np.isfinite([freqs, levels_db]).all()
+    assert (np.diff(freqs) > 0).all()
+
+
+def check_preset(path: Path, choice: int) -> None:
+    shelf_freq = "corner" if choice % 3 == 0 else None
     try:
-        save_preset(folder / "again", bands, (48_000, None)[len(data) % 5 == 0], name)
-    except ValueError:
+        bands = load_preset(path, 1 + choice % 7, shelf_freq=shelf_freq, eq_only=choice % 11 < 5)
+    except ValueError as error:
+        if not is_clear(error, path):
+            raise
         return
-    load_preset(folder / "again", 8)
+    again = path.with_name("again")
+    save_preset(again, bands, format="peakeq")
+    assert load_preset(again) == bands
+    name = list(formats.WRITERS)[choice % len(formats.WRITERS)]
+    try:
+        save_preset(again, bands, None if choice % 5 == 0 else 48_000, name)
+    except ValueError as error:
+        if not is_clear(error, path):
+            raise
+        return
+    if "impulse" not in name and name != "wavelet":  # which would take a fit each time
+        load_preset(again, 8)
 
 
 def main() -> None:
+    impulse._LONGEST = 2**12  # a long one takes seconds
     warnings.simplefilter("error")
     warnings.filterwarnings("ignore", category=UserWarning)
     folder = Path(tempfile.mkdtemp(prefix="peakeq-fuzz-"))  # finds are kept here too

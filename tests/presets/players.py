@@ -107,10 +107,16 @@ def camilladsp(content, freqs, rate, channel=0):
 def _camilladsp_filter(group, freqs, rate, type=None, **values):
     if group == "Gain":
         return 10 ** (values["gain"] / 20)
-    assert group == ("BiquadCombo" if "Butterworth" in type else "Biquad")
+    assert group == ("BiquadCombo" if type.startswith(("Butterworth", "Linkwitz")) else "Biquad")
     if type == "Free":
         b, a = [values["b0"], values["b1"], values["b2"]], [1, values["a1"], values["a2"]]
         return cascade([(b, a)], freqs, rate)
+    if type.startswith("LinkwitzRiley"):
+        half = {"freq": values["freq"], "order": values["order"] // 2}
+        return _camilladsp_filter(group, freqs, rate, f"Butterworth{type[13:]}", **half) ** 2
+    if type.endswith("shelfFO"):
+        s, A = prewarped(freqs, values["freq"], rate), 10 ** (values["gain"] / 40)
+        return A * ((s + A) / (A * s + 1)) ** (1 if type == "LowshelfFO" else -1)
     if side := re.fullmatch("Butterworth(.*)|(.*)FO", type):
         kind = (side[1] or side[2]).lower()
         sos = signal.butter(values.get("order", 1), values["freq"], kind, output="sos", fs=rate)

@@ -153,7 +153,7 @@ def test_line_that_changes_nothing_passes(load, line):
 
 
 @pytest.mark.parametrize(
-    "line", ["Delay: 0.1 ms", "Copy: L=R R=L", "Copy: L=0.5*L", "Copy: L=L+R", "Copy: L=1dB*L"]
+    "line", ["Delay: 0.1 ms", "Copy: L=R R=L", "Copy: L=0.5", "Copy: L=L+R", "Copy: X=L"]
 )
 def test_the_same_command_with_an_effect_is_refused(load, line):
     with pytest.raises(ValueError, match=f"line 1: {line.partition(':')[0]} is not supported"):
@@ -173,9 +173,12 @@ def test_only_width_of_a_row_is_not_lost_in_a_remark(load):
 @pytest.mark.parametrize(
     "content",
     [
-        f"Preamp: -1 dB\nDevice: Speakers\n{ROW}",
+        f"Device: Speakers\nPreamp: -1 dB\n{ROW}",
+        f"Preamp: -1 dB\nStage: post-mix\n{ROW}",
+        f"Stage: capture\nPreamp: -1 dB\n{ROW}",
+        f"Preamp: -1 dB\n{ROW}Device: Microphone\nStage: capture",
+        f"Device: Microphone\nChannel: L\nChannel: all\nDevice: all\nPreamp: -1 dB\n{ROW}",
         f"Device: Speakers; Headphones\nPreamp: -1 dB\n{ROW}",
-        f"Preamp: -1 dB\nDevice: Speakers\n{ROW}Device: Headphones\n{ROW}",
         f"Device: Speakers\nPreamp: -1 dB\nDevice: SPEAKERS\n{ROW}Device: Headphones",
         f"Stage: pre-mix\nPreamp: -1 dB\nStage: post-mix\n{ROW}",
     ],
@@ -190,6 +193,14 @@ def test_file_with_one_sound_loads_whatever_places_it_names(load, content):
         (f"Device: Speakers\n{ROW}Device: USB DAC\n{OTHER}", "'Speakers'.*'USB DAC'"),
         (f"Device: A; B\n{ROW}Device: B\n{OTHER}", "'A'.*'B'"),
         (f"Stage: post-mix\n{ROW}Stage: capture\n{OTHER}", "playback.*capture"),
+        (f"{ROW}Stage: capture\nPreamp: 20 dB", "playback.*capture.*--eq-only"),
+        (f"Stage: capture\nPreamp: 20 dB\nStage: post-mix capture\n{ROW}", "playback.*capture"),
+        (f"Preamp: -1 dB\nStage: capture\n{ROW}", "playback.*capture"),
+        (f"{ROW}Device: Microphone\nPreamp: 20 dB", "'Microphone', any unnamed Device"),
+        ("Preamp: -1 dB\nDevice: Microphone\nPreamp: 20 dB", "'Microphone', any unnamed"),
+        (f"Device: Microphone\nPreamp: 20 dB\nDevice: all\n{ROW}", "'Microphone', any unnamed"),
+        (f"Device: Microphone\nChannel: L\nDevice: all\n{ROW}", "'Microphone', any unnamed"),
+        (f"Include: row.txt\nDevice: Microphone\n{OTHER}", "'Microphone', any unnamed"),
         (f"Device: A\nInclude: row.txt\nDevice: B\n{OTHER}", "'A'.*'B'"),
     ],
 )
@@ -197,6 +208,45 @@ def test_file_with_several_sounds_names_their_places(load, tmp_path, content, na
     (tmp_path / "row.txt").write_text(ROW)
     with pytest.raises(ValueError, match=f"different bands .*{names}"):
         load(content)
+
+
+@pytest.mark.parametrize("more", ["", f"Device: Headphones\n{ROW}"])
+def test_preamp_before_the_only_equalizer_joins_it_with_a_warning(load, more):
+    with pytest.warns(UserWarning, match="bands of Device 'Speakers'; any other has only"):
+        assert load(f"Preamp: -1 dB\nDevice: Speakers\n{ROW}{more}") == [pq.Gain(-1), PEAK]
+
+
+@pytest.mark.parametrize(
+    ("line", "factors"),
+    [("L=0.5*L", [0.5, 1]), ("1=-20dB*L R=-1*2", [0.1, -1]), ("R=0 C=2*C", [1, 0])],
+)
+def test_copy_that_only_scales_is_a_gain(load, line, factors):
+    assert pq.apply([[1.0, 1.0]] * 3, load(f"Copy: {line}"), 8000, axis=0)[0] == pytest.approx(
+        factors
+    )
+
+
+@pytest.mark.parametrize(
+    "words", [" boomy bass", ", for the desk", " <- keep!", "; Küche", " - quiet"]
+)
+def test_words_after_a_row_are_passed_over(load, words):
+    content = f"Preamp: -1 dB{words}\n{ROW.strip()}{words}\nFilter: ON HP Fc 30 Hz{words}"
+    assert load(content) == [pq.Gain(-1), PEAK, pq.HighPass(30)]
+
+
+@pytest.mark.parametrize("words", ["LR4", "room mode 2", "left only", "OFF", "was 24 dB/oct"])
+def test_words_that_may_be_meant_to_sound_give_a_warning(load, words):
+    with pytest.warns(UserWarning, match=f"line 1: '{words.lower()}' is ignored"):
+        assert load(f"Filter: ON HP Fc 30 Hz {words}") == [pq.HighPass(30)]
+
+
+@pytest.mark.parametrize(
+    "end",
+    ["1 kilohertz", "30 Hz 4", "30 Hz Q 1 octave", "30 Hz Q=2", "30 Hz and Q 2", f"9 Hz {ROW}"],
+)
+def test_setting_after_a_row_is_not_taken_for_words(load, end):
+    with pytest.raises(ValueError, match="line 1: cannot read"):
+        load(f"Filter: ON HP Fc {end}")
 
 
 def test_unknown_type_is_named_in_full(load):

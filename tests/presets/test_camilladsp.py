@@ -221,6 +221,25 @@ MIXING = "{type: Mixer, name: m}"
 
 
 @pytest.mark.parametrize(
+    ("routes", "factors"),
+    [
+        ([route(0, 0, "gain: -20"), route(1, 1, "gain: -20")], [0.1, 0.1]),
+        ([route(0, 0), route(1, 1, "gain: 0.5, scale: linear, inverted: true")], [1, -0.5]),
+        ([route(0, 0, "mute: true"), route(1, 1), route(1, 0, "mute: true")], [0, 1]),
+        ([route(0, 0), route(0, 0)], [2, 0]),
+    ],
+)
+def test_mixer_that_only_scales_is_a_gain(load, routes, factors):
+    bands = load(config(steps=MIXING, more=mixer(*routes)))
+    assert [response(bands, [100], 8000, n)[0] for n in (0, 1)] == pytest.approx(factors)
+
+
+def test_only_step_needs_no_list_as_in_older_files_from_rew(load):
+    content = f"filters:\n  x: {LEVEL}\npipeline:\n  type: Filter\n  names:\n  - x\n"
+    assert load(content) == [pq.Gain(-3)]
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         (config(biquad("type: Wav, filename: a.wav", "Conv")), r"filters\.x is a Conv"),
@@ -236,13 +255,8 @@ MIXING = "{type: Mixer, name: m}"
             (config(steps=MIXING, more=more), "Mixer 'm'")
             for more in (
                 mixer(route(0, 1), route(1, 0)),
-                mixer(route(0, 0)),
                 mixer(route(0, 0), route(1, 1), outputs=4),
                 mixer(route(0, 0), route(1, 1), route(1, 0, "gain: -20")),
-                *(
-                    mixer(route(0, 0), route(1, 1, more))
-                    for more in ("gain: -1", "inverted: true", "mute: true")
-                ),
             )
         ),
         (config(steps="{type: Filter, names: [y]}"), "'y', which is not among the filters"),

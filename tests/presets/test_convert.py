@@ -98,3 +98,24 @@ def test_included_file_is_an_input_too(peakeq, capsys):
 def test_rate_that_may_be_meant_in_kilohertz_is_doubted(peakeq, capsys, rate):
     assert peakeq(f"convert out.txt --band peak:9k,3,1,mapping=matched --sample-rate {rate}") == 0
     assert (f"write {rate}k" in capsys.readouterr().err) == (rate in ("44.1", "96"))
+
+
+def test_wav_is_an_impulse_response_for_all_the_channels(peakeq):
+    Path("in.txt").write_text("Channel: C\nPreamp: -20 dB")
+    assert peakeq("convert in.txt out.wav --sample-rate 48000 --channels 6") == 0
+    np.testing.assert_allclose(soundfile.read("out.wav")[0].sum(axis=0), [1, 1, 0.1, 1, 1, 1])
+
+
+def test_eq_only_lists_what_it_leaves_out(peakeq, capsys):
+    Path("in.txt").write_text("Preamp: 1 dB\nDelay: 3 ms")
+    assert peakeq("convert in.txt out.json") == 1
+    assert "--eq-only" in capsys.readouterr().err
+    assert peakeq("convert in.txt out.json --eq-only") == 0
+    assert "left out: Delay on line 2" in capsys.readouterr().err
+    assert pq.load_preset("out.json") == [pq.Gain(1)]
+
+
+def test_impulse_response_can_be_piped(peakeq, capsysbinary):
+    for output in ("out.wav", "-"):
+        assert peakeq(f"convert {output} --band gain:1 --format impulse --sample-rate 48k") == 0
+    assert capsysbinary.readouterr().out == Path("out.wav").read_bytes()

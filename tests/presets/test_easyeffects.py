@@ -15,6 +15,14 @@ from players import response, rlc_bell
 import peakeq as pq
 
 FREQS = np.geomspace(10, 20_000, 100)
+DELAY_OF_VERSION_8 = {"bypass": False, "input-gain": 0.0, "output-gain": 0.0} | {
+    f"{name}-{side}": value
+    for side in "lr"
+    for name, value in {
+        **dict.fromkeys(["time", "sample", "meters", "centimeters", "wet"], 0.0),
+        **{"mode": "Time", "temperature": 20.0, "dry": -80.01, "invert-phase": False},
+    }.items()
+}
 
 
 def row(kind="Bell", freq=1000, gain=6, q=2, mode="APO (DR)", **more):
@@ -91,6 +99,9 @@ def test_chain_is_followed_past_plugins_that_do_nothing(load, section):
     plugins = {
         "equalizer#1": equalizer(row(freq=50)),
         "delay#0": {"bypass": False, "time-l": 0.0, "time-r": 0.0, "dry-l": -100.0},
+        "delay#1": DELAY_OF_VERSION_8,
+        "delay#2": DELAY_OF_VERSION_8 | {"sample-l": 9.0, "mode-r": "Distance", "time-r": 5.0},
+        "level_meter#0": {"bypass": False},
         "compressor#0": {"bypass": True},
         "equalizer#2": equalizer(row(), bypass=True),
         "equalizer": equalizer(row()),
@@ -108,8 +119,20 @@ def test_preset_without_an_active_equalizer_gives_a_warning(load):
     [
         (preset({"equalizer": equalizer(row()), "convolver#0": {}}), "convolver#0"),
         (preset({"delay#0": {"time-l": 1.0}, "limiter": {"bypass": False}}), "delay#0, limiter"),
-        (alone(row("Lo-shelf", mode="RLC (BT)")), r"band0: .*Lo-shelf in mode RLC \(BT\)"),
+        (alone(row("Allpass", mode="RLC (BT)")), r"band0: .*Allpass in mode RLC \(BT\)"),
         (alone(row(), row(mode="LRX (MT)")), r"band1: .*Bell in mode LRX \(MT\)"),
+        *(
+            (preset({"delay#0": DELAY_OF_VERSION_8 | change}), "followed: delay#0")
+            for change in (
+                {"time-r": 0.1},
+                {"mode-l": "Samples", "sample-l": 1.0},
+                {"mode-r": "Distance", "centimeters-r": 3.0},
+                {"dry-l": -6.0},
+                {"wet-r": -6.0},
+                {"invert-phase-l": True},
+                {"output-gain": 3.0},
+            )
+        ),
         (alone(row("Ladder-pass")), "Ladder-pass"),
         (alone(row(), mode="FIR"), "mode is FIR"),
         (alone(row(), decramp="x2"), "decramp is X2"),
@@ -157,7 +180,10 @@ TYPES = ["Bell", "Hi-pass", "Hi-shelf", "Lo-pass", "Lo-shelf", "Notch", "Resonan
 
 @pytest.mark.parametrize(
     ("kind", "mode", "slope"),
-    [*((kind, "APO (DR)", 2) for kind in TYPES), *(("Bell", "RLC (BT)", n) for n in (1, 3))],
+    [
+        *((kind, "APO (DR)", 2) for kind in TYPES),
+        *((kind, "RLC (BT)", n) for kind in TYPES[:6] for n in (1, 3)),
+    ],
 )
 def test_sound_is_that_of_the_plugin_itself(load, kind, mode, slope):
     name, keys = plugin()

@@ -132,7 +132,7 @@ def test_format_is_chosen_by_argument_or_else_by_extension(tmp_path, name, forma
 
 @pytest.mark.parametrize("format", ["easyeffects", "", 3])
 def test_format_that_is_not_written_is_refused(saved, format):
-    with pytest.raises(ValueError, match="one of apo, peakeq, minidsp, camilladsp"):
+    with pytest.raises(ValueError, match="one of apo, peakeq, camilladsp, minidsp"):
         saved([], None, format)
 
 

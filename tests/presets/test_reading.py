@@ -260,6 +260,8 @@ def test_lines_without_effect_are_passed_over(load):
         ("Filter: ON PK Gain 1 dB Q 1", "needs Fc"),
         ("Filter: ON PK Fc 100 Hz Q 1", "needs Gain"),
         ("Filter: ON PK Fc 100 Hz Gain 1 dB", "needs Q or BW Oct"),
+        ("Filter: ON PK Fc 100 Hz Gain 1 dB Q 0.00", "Q is 0, but PK needs a width above 0"),
+        ("Filter: ON AP Fc 100 Hz BW Oct 0", "BW Oct is 0"),
         ("Filter: ON PK Fc 100 Hz Gain 1 dB Q 1 Q 2", "Q is given twice"),
         ("Filter: ON PK Fc 100 Hz Gain 1 dB Q 1 BW Oct 1", "not both"),
         ("Filter: ON PK Fc 100 Hz Gain 1 dB Q 1.2.3", "cannot read 'q 1.2.3'"),

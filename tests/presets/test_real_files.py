@@ -78,19 +78,19 @@ def test_easyeffects_in_its_default_mode(rate):
     np.testing.assert_allclose(response(pq.load_preset(path), FREQS, rate), expected, 1e-7)
 
 
-def test_easyeffects_with_other_plugins_loads_once_they_are_bypassed(load):
+def test_easyeffects_with_other_plugins_gives_its_equalizer():
     path = real("players") / "easyeffects_apo_dr.json"
     with pytest.raises(ValueError, match="followed: stereo_tools#0, crossfeed#0;"):
         pq.load_preset(path)
+    with pytest.warns(UserWarning, match="left out: stereo_tools#0, crossfeed#0$"):
+        bands = pq.load_preset(path, eq_only=True)
     preset = json.loads(path.read_text())
-    for name in ("stereo_tools#0", "crossfeed#0"):
-        preset["output"][name]["bypass"] = True
     kinds = {"Hi-pass": "Highpass", "Bell": "Peaking", "Lo-pass": "Lowpass"}
     filters = [
         players.cookbook(kinds[row["type"]], 48_000, row["frequency"], row["gain"], row["q"])
         for row in preset["output"]["equalizer#0"]["left"].values()
     ]
-    found = response(load(json.dumps(preset)), FREQS, 48_000)
+    found = response(bands, FREQS, 48_000)
     np.testing.assert_allclose(found, players.cascade(filters, FREQS, 48_000), 1e-7)
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import _checks
-from .._bands import Band, Gain
-from .._design import biquad
-from .._design.biquad import Floats
-from .._files import text
-from .apo_lines import Line
-from .source import Source, check_count
+from ... import _checks
+from ..._bands import Band, Gain
+from ..._design import biquad
+from ..._design.biquad import Floats
+from ..._files import text
+from ..source import Source, check_count
+from .lines import Line
 
 MAX_CURVES = 8  # that differ; each takes a fit
 MAX_POINTS = 20_000
@@ -80,7 +80,8 @@ def _follow(curve: Curve, source: Source) -> list[Band]:
     """Fit analog bands, which the precise mapping keeps in shape at every sample rate."""
     if len(set(curve.gains_db)) <= 1:
         return [Gain(gain_db) for gain_db in curve.gains_db[:1] if gain_db]
-    from .._fit import bands, curves
+    from ..._fit import bands
+    from ..._measure import curves
 
     # Two gains at one frequency are a step, so each point is put a hair above the one before.
     freqs = np.array(curve.freqs) * (1 + 1e-9) ** np.arange(len(curve.freqs))

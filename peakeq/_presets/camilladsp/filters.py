@@ -4,8 +4,8 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 
-from .. import _checks
-from .._bands import (
+from ... import _checks
+from ..._bands import (
     AllPass,
     Band,
     BandPass,
@@ -18,11 +18,13 @@ from .._bands import (
     Peak,
     Sections,
 )
-from .._design import biquad
-from . import iir, parts
-from .apo_rows import DB_PER_SLOPE
-from .source import NO_RATE, check_count
-from .tree import Node
+from ..._design import biquad
+from .. import iir
+from ..apo.rows import DB_PER_SLOPE
+from ..export import is_factor
+from ..mixing import scaling
+from ..source import NO_RATE, Source, check_count
+from ..tree import Node
 
 # Each type's band, and the key that may stand in for q.
 COOKBOOK: dict[str, tuple[Callable[..., Band], str | None]] = {
@@ -39,8 +41,10 @@ _FIRST_ORDER = ("LowpassFO", "HighpassFO", "LowshelfFO", "HighshelfFO")
 _DESIGNED = ("AllpassFO", "GeneralNotch", "LinkwitzTransform")
 _CROSSOVERS = [a + b for a in ("Butterworth", "LinkwitzRiley") for b in ("Lowpass", "Highpass")]
 _FIVE_POINTS = {"ls": LowShelf, "p1": Peak, "p2": Peak, "p3": Peak, "hs": HighShelf}
+_MAX_ORDER = 16  # of one LowPass or HighPass
 _NEGLIGIBLE = 0.001  # a q or a gain up to this switches a part of a BiquadCombo off
 _FOLLOWED = ("Biquad", "BiquadCombo", "DiffEq", "Gain")
+_NO_EQUALIZERS = ("Conv", "Delay", "Volume", "Loudness", "Dither", "Limiter")
 
 
 def factor(parameters: Node, gain: float) -> float:
@@ -67,8 +71,8 @@ def _named(definition: Node) -> Iterator[None]:
 
 
 class FilterReader:
-    def __init__(self, rate: float | None, doubt: Callable[[str], None]) -> None:
-        self._rate, self._doubt = rate, doubt
+    def __init__(self, rate: float | None, source: Source) -> None:
+        self._rate, self._source = rate, source
 
     def bands(self, definition: Node) -> list[Band]:
         definition.allow("type", "parameters", "description")
@@ -85,13 +89,13 @@ class FilterReader:
                     return _gain(parameters)
                 case "Delay" if parameters.get("delay").number() == 0:
                     return []
-        if kind.lower() in map(str.lower, _FOLLOWED):
-            definition.get("type").choice(_FOLLOWED)
-        name = "Conv filter (a convolver)" if kind == "Conv" else f"{kind[:40]} filter"
-        raise definition.error(
-            f"is a {name}, which changes the sound and cannot be followed; "
-            "take it out of the pipeline to load the rest"
+        definition.get("type").choice(_FOLLOWED + _NO_EQUALIZERS)  # a misspelt band is not left out
+        name = "Conv filter (a convolver)" if kind == "Conv" else f"{kind} filter"
+        self._source.leave_out(
+            f"{definition.place} ({kind})",
+            f"{definition.place} is a {name}, which changes the sound and cannot be followed",
         )
+        return []
 
     def _biquad(self, parameters: Node) -> Band:
         kind = parameters.get("type").choice([*COOKBOOK, *_FIRST_ORDER, *_DESIGNED, "Free"])
@@ -119,7 +123,7 @@ class FilterReader:
         keys = ["freq", *["gain"] * (build in (Peak, LowShelf, HighShelf)), width or "q"]
         spare = [key for key in ("gain", "bandwidth", "slope") if key in given and key not in keys]
         if spare and other:
-            self._doubt(f"{parameters.place}: {spare[0]} is ignored, as it is by CamillaDSP")
+            self._source.doubt(f"{parameters.place}: {spare[0]} is ignored, as it is by CamillaDSP")
         *values, size = _numbers(parameters, *keys, optional=tuple(spare) if other else ())
         if width == "slope":
             return build(*values, slope=float(f"{size / DB_PER_SLOPE:.15g}"))
@@ -132,7 +136,7 @@ class FilterReader:
         if length > iir.MAX_ORDER + 1:
             raise ValueError(f"the order of a DiffEq must be {iir.MAX_ORDER} at most")
         if a[0] != 1:
-            self._doubt(
+            self._source.doubt(
                 f"{parameters.place}: a[0] is taken as 1, since CamillaDSP does not divide by "
                 "it; scale a and b so that it is 1"
             )
@@ -140,10 +144,10 @@ class FilterReader:
         return self._at_rate(iir.sections(b, a))
 
     def _at_rate(self, band: Sections) -> Band:
-        if parts.is_factor(band):
+        if is_factor(band):
             return band
         if self._rate is None:
-            self._doubt(f"{NO_RATE}; devices.samplerate says it")
+            self._source.doubt(f"{NO_RATE}; devices.samplerate says it")
         return band._made_for(self._rate)
 
 
@@ -186,11 +190,15 @@ def _combo(parameters: Node) -> list[Band]:
     if kind == "GraphicEqualizer":
         return _graphic(parameters)
     freq, _ = _numbers(parameters, "freq", "order")
-    times = 2 if kind.startswith("LinkwitzRiley") else 1
-    order = parameters.get("order").integer(times, 16 * times)
-    if order % times:
+    build = LowPass if kind.endswith("Lowpass") else HighPass
+    if kind.startswith("Butterworth"):
+        return [build(freq, order=parameters.get("order").integer(1, _MAX_ORDER))]
+    order = parameters.get("order").integer(2, 2 * _MAX_ORDER)
+    if order % 2:
         raise ValueError(f"the order of a Linkwitz-Riley filter must be even, not {order}")
-    return [(LowPass if kind.endswith("Lowpass") else HighPass)(freq, order=order // times)] * times
+    if order > _MAX_ORDER:
+        return [build(freq, order=order // 2)] * 2
+    return [build(freq, order=order, family="linkwitz-riley")]
 
 
 def _graphic(parameters: Node) -> list[Band]:
@@ -214,8 +222,6 @@ def _gain(parameters: Node) -> list[Band]:
     parameters.allow("gain", "scale", "inverted", "mute")
     gain = parameters.get("gain").number()
     scale = factor(parameters, gain)
-    if parameters.get("scale").value == "linear" and scale:
-        gain = 20 * math.log10(abs(scale))
-    if abs(scale) < 10 ** (-_checks.MAX_GAIN_DB / 20):
-        return [Sections([scale, 0, 0, 1, 0, 0])]
-    return [Gain(gain), *[Sections([-1, 0, 0, 1, 0, 0])] * (scale < 0)]
+    if parameters.get("scale").value != "linear" and scale >= 10 ** (-_checks.MAX_GAIN_DB / 20):
+        return [Gain(gain)]  # as it is written, with no rounding
+    return scaling(scale)

@@ -2,8 +2,8 @@
 
 import re
 
-from .. import _checks
-from .apo_lines import NUMBER, number
+from ... import _checks
+from .lines import NUMBER, number
 
 ONE_RATE = "# These rows are right at a sample rate of {} Hz only."  # as release 0.1.0 wrote it
 ANY_RATE = "# These rows are right at any sample rate."

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 MAX_LINES = 50_000
 ON_SELECTION = ("delay", "convolution", "vstplugin", "loudnesscorrection")
-UNSUPPORTED = (*ON_SELECTION, "copy", "eval", "if", "elseif", "else", "endif")
+CONDITIONS = ("if", "elseif", "else", "endif")
+UNSUPPORTED = (*ON_SELECTION, *CONDITIONS, "copy", "eval")
 COMMANDS = (*UNSUPPORTED, "preamp", "channel", "include", "graphiceq")
 NUMBER = r"[-+]?(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:e[-+]?\d++)?"
 
@@ -46,7 +47,7 @@ def number(word: str) -> float:
     return float(word.replace(",", "."))
 
 
-def lines(content: str) -> Iterator[Line]:
+def split(content: str) -> Iterator[Line]:
     """Every line that is not blank."""
     for line_number, line in enumerate(content.split("\n"), 1):
         whole = " ".join(line.translate(TO_ASCII).lower().split())

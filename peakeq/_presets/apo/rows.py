@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .._bands import (
+from ..._bands import (
     AllPass,
     Band,
     BandPass,
@@ -17,9 +17,10 @@ from .._bands import (
     Peak,
     Sections,
 )
-from . import iir
-from .apo_lines import NUMBER, number
-from .apo_thousands import Thousands
+from .. import iir
+from . import prose
+from .lines import NUMBER, number
+from .thousands import Thousands
 
 DB_PER_SLOPE = 12  # a shelf of "12 dB" has the cookbook's S = 1
 
@@ -54,6 +55,7 @@ _FIELD = re.compile(
     re.VERBOSE,
 )
 _SLOPE = re.compile(rf" ?({NUMBER}) ?db(?:/oct)?")
+_CLOSED = re.compile(r"(z|db|s|\b(q|oct) ?\S+)$")
 _WIDTH = re.compile(r"\b(q|bw oct) ?[:=]? ?[\d.,]*\d|\d ?db ?(/|per) ?oct")
 _IIR = re.compile(r" order (\d{1,9}) coefficients (.*)")
 _LABELS = {"freq": "Fc", "gain_db": "Gain", "q": "Q", "octaves": "BW Oct", "slope": "a slope"}
@@ -95,6 +97,10 @@ class RowReader:
         while position < len(row):
             match = _FIELD.match(row, position)
             if match is None:
+                # After a number with no unit, a word may be a unit that is misspelt.
+                is_closed = _CLOSED.search(row[:position])
+                if is_closed and prose.is_remark(row[position:], self._doubt):
+                    break
                 raise ValueError(
                     f"cannot read {row[position:].strip()[:40]!r}: "
                     "the fields are Fc n Hz, Gain n dB, Q n and BW Oct n"
@@ -130,7 +136,9 @@ class RowReader:
             self._doubt(f"{kind} has no gain, so Gain is ignored, as it is by Equalizer APO")
 
         # To Equalizer APO, a width of zero is no width.
-        given = {key: fields.pop(key, 0) for key in ("q", "octaves", "slope")}
+        given: dict[str, float] = {
+            key: fields.pop(key) for key in ("q", "octaves", "slope") if key in fields
+        }
         width = {key: value for key, value in given.items() if value}
         allowed = ("q", "slope") if is_shelf else ("q", "octaves")
         if name in ("lp1", "hp1"):
@@ -143,6 +151,9 @@ class RowReader:
                 f"{kind} takes {' or '.join(map(_LABELS.__getitem__, width))}, not both"
             )
         if not width and default is None:
+            if given:
+                label = _LABELS[next(iter(given))]
+                raise ValueError(f"{label} is 0, but {kind} needs a width above 0")
             raise ValueError(f"{kind} needs Q or BW Oct")
         band = build(**fields, **(width or default or {}))
         if name in ("ls", "hs") and width and isinstance(band, LowShelf | HighShelf):

@@ -3,27 +3,27 @@
 import dataclasses
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import TypeAlias
 
-from .._bands import Band, Gain
-from .._files import text
-from . import apo_lines, apo_notes, apo_places, apo_prose, graphic_eq, speakers
-from .apo_lines import NUMBER, ON_SELECTION, UNSUPPORTED, Line, number
-from .apo_places import Place, Scope
-from .apo_rows import RowReader
-from .apo_thousands import Thousands
+from ..._bands import Band, Gain
+from ..._files import text
+from .. import mixing, speakers
+from ..source import Source, check_count
+from . import copies, graphic_eq, notes, places, prose
 from .graphic_eq import Curve
-from .source import Source, check_count
+from .lines import CONDITIONS, NUMBER, ON_SELECTION, UNSUPPORTED, Line, check_length, number, split
+from .places import Entry, Place, Scope, Selection
+from .rows import RowReader
+from .thousands import Thousands
 
 MAX_DEPTH = 16
 MAX_INCLUDES = 256
-_MAX_PLACES = 6  # that are compared, since each takes a reading of the whole file
+_MAX_PLACES = 8  # that are compared, since each takes a reading of the whole file
 
-Selection: TypeAlias = tuple[int, ...] | None  # None is every channel
 
+_SPELLINGS = {"vstplugin": "VSTPlugin", "loudnesscorrection": "LoudnessCorrection"}
 _JOINED = re.compile(r"\b(filter ?\d*|preamp|graphiceq|include) ?:")
-_COPY = re.compile(rf"(\w+)=(?:({NUMBER})(db)?\*)?(\w+)")
 
 
 def read(source: Source) -> list[Band]:
@@ -33,18 +33,17 @@ def read(source: Source) -> list[Band]:
             raise ValueError(
                 "no EQ found: expected lines such as 'Filter 1: ON PK Fc 100 Hz Gain -3 dB Q 1'"
             )
-    places = apo_places.places(list(reader.scopes))
-    if len(reader.named) > 1:
-        quiet = dataclasses.replace(source, doubts=[])
-        reader = _Reader(quiet, places[0])
-        others = (_Reader(quiet, place).entries for place in places[1:])
-        if len(places) > _MAX_PLACES or any(entries != reader.entries for entries in others):
-            with text.located(source.path):
-                raise ValueError(
-                    "this file has different bands for several places; copy the lines of one to "
-                    f"a file of their own: {', '.join(map(str, places[:20]))}"
-                )
-    return graphic_eq.expand(reader.entries, source)
+    entries = reader.entries
+    if reader.has_places:
+        reached = places.reached([*reader.scopes])
+        with text.located(source.path):
+            if len(reached) > _MAX_PLACES:
+                raise ValueError(places.refusal(reached))
+        quiet = dataclasses.replace(source, doubts=[], left_out=[])
+        sounds = {place: tuple(_Reader(quiet, place).entries) for place in reached}
+        with text.located(source.path):
+            entries = [*places.one_sound(sounds, source)]
+    return graphic_eq.expand(entries, source)
 
 
 def _find(folder: Path, name: str) -> Path:
@@ -66,11 +65,20 @@ def _is_row(line: Line) -> bool:
     return re.fullmatch(r"filter ?\d*", line.command) is not None
 
 
-def _preamp(parameters: str) -> float:
-    match = re.fullmatch(rf"({NUMBER}) ?(db)?", parameters)
-    if match is None:
+def _preamp(parameters: str, doubt: Callable[[str], None]) -> float:
+    match = re.fullmatch(rf"({NUMBER}) ?(?:db\b(.*))?", parameters)
+    if match is None or (match[2] and not prose.is_remark(match[2], doubt)):
         raise ValueError(f"Preamp takes a gain such as -3 dB, not {parameters!r}")
     return number(match[1])
+
+
+def _changes_nothing(line: Line, selection: Selection) -> bool:
+    if line.command in ON_SELECTION and (selection == () or not line.parameters):
+        return True
+    if line.command == "delay":
+        delay = re.fullmatch(rf"({NUMBER}) ?(ms|samples?)?", line.parameters)
+        return delay is not None and number(delay[1]) == 0
+    return line.command == "loudnesscorrection" and line.parameters.split()[:2] == ["state", "0"]
 
 
 def _with_gains_in_order(lines: list[Line]) -> list[Line | float]:
@@ -78,10 +86,10 @@ def _with_gains_in_order(lines: list[Line]) -> list[Line | float]:
     gains = {
         line.number: gain
         for line in lines
-        if line.command == "#" and (gain := apo_notes.gain(line.whole)) is not None
+        if line.command == "#" and (gain := notes.gain(line.whole)) is not None
     }
     first = re.fullmatch(rf"preamp: ({NUMBER}) db", lines[0].whole) if gains else None
-    if first is None or number(first[1]) != apo_notes.total([*gains.values()]):
+    if first is None or number(first[1]) != notes.total([*gains.values()]):
         return [*lines]
     return [gains.get(line.number, line) for line in lines[1:]]
 
@@ -97,10 +105,13 @@ class _Reader:
     """One reading of a file and of those that it includes: for one place, or of every line."""
 
     def __init__(self, source: Source, place: Place | None) -> None:
-        self.entries: list[tuple[Band | Curve, Selection]] = []
+        self.entries: list[Entry] = []
         self.rows = 0  # including those for channels that the audio lacks
-        self.named: set[Scope] = set()
-        self.scopes: dict[Scope, None] = {}  # those that have rows, in order
+        self.has_places = False
+        self.scopes: dict[Scope, None] = {}  # those that have rows or choose channels, in order
+        self._router: str | None = (
+            None  # a Copy that is left out, and gave the channels new meanings
+        )
         self._source, self._place = source, place
         self._size = self._lines = self._includes = 0
         self._path, self._line = source.path, 0
@@ -117,7 +128,7 @@ class _Reader:
         self._size += len(content)
         self._lines += content.count("\n")
         text.check_size(self._size)
-        apo_lines.check_length(self._lines)
+        check_length(self._lines)
 
     def _read(
         self,
@@ -127,7 +138,7 @@ class _Reader:
         outer: Scope,
         parents: tuple[Path, ...],
     ) -> None:
-        lines = list(apo_lines.lines(content))
+        lines = list(split(content))
         thousands = Thousands(
             (line.parameters for line in lines if _is_row(line)),
             (line.parameters for line in lines if line.command == "preamp"),
@@ -145,7 +156,7 @@ class _Reader:
                 if line.command in ("channel", "device") and _JOINED.search(line.parameters):
                     raise ValueError("each command needs a line of its own")
                 if line.command == "#":
-                    rate = apo_notes.rate(line.whole, rate)
+                    rate = notes.rate(line.whole, rate)
                 elif line.command in ("device", "stage"):
                     scope = self._move(line, scope, outer)
                 elif not self._applies(scope):
@@ -154,18 +165,20 @@ class _Reader:
                     included = self._open((*parents, path), line.as_written.strip('"'))
                 elif line.command == "channel":
                     selection = self._select(line.parameters)
+                    self.scopes[scope] = None
                 elif _is_row(line):
                     if band := rows.band(line.parameters, line.remark):
                         self._add(band._made_for(rate) if rate else band, selection, scope)
                 elif line.command == "preamp":
-                    self._add(Gain(_preamp(line.parameters)), selection, scope)
+                    self._add(Gain(_preamp(line.parameters, self._doubt)), selection, scope)
                 elif line.command == "graphiceq":
                     self._add(graphic_eq.parse(line, path), selection, scope)
                 elif line.command not in UNSUPPORTED:
-                    apo_prose.check(line, line.number in header, self._doubt)
-                elif not self._changes_nothing(line, selection):
-                    name = line.command.capitalize()
-                    raise ValueError(f"{name} is not supported, and it changes the sound")
+                    prose.check(line, line.number in header, self._doubt)
+                elif line.command == "copy":
+                    self._copy(line, scope)
+                elif not _changes_nothing(line, selection):
+                    self._leave_out(line)
             if included:
                 self._read(*included, selection, scope, (*parents, path))
 
@@ -174,14 +187,13 @@ class _Reader:
 
     def _move(self, line: Line, scope: Scope, outer: Scope) -> Scope:
         if line.command == "device":
-            devices = apo_places.devices(re.split(r"\s(?:#|//)", line.as_written)[0])
+            devices = places.devices(re.split(r"\s(?:#|//)", line.as_written)[0])
             scope = scope._replace(devices=devices or outer.devices)
         else:
-            scope = scope._replace(sides=apo_places.sides(line.parameters))
+            scope = scope._replace(sides=places.sides(line.parameters))
             if {"pre-mix", "post-mix"} <= set(line.parameters.split()):
                 self._doubt("the rows of both stages are taken once; Equalizer APO runs them twice")
-        self.named |= {Scope((device,)) for device in scope.devices}
-        self.named |= {Scope((), (side,)) for side in scope.sides}
+        self.has_places |= scope != Scope()
         return scope
 
     def _open(self, chain: tuple[Path, ...], name: str) -> tuple[Path, str]:
@@ -223,31 +235,37 @@ class _Reader:
             )
         return tuple(sorted(chosen))
 
-    def _changes_nothing(self, line: Line, selection: Selection) -> bool:
-        if line.command in ON_SELECTION and (selection == () or not line.parameters):
-            return True
-        if line.command == "delay":
-            delay = re.fullmatch(rf"({NUMBER}) ?(ms|samples?)?", line.parameters)
-            return delay is not None and number(delay[1]) == 0
-        if line.command == "copy":
-            copies = re.sub(" ?([=*]) ?", r"\1", line.parameters).split()
-            return all(map(self._is_own_copy, copies))
-        return line.command == "loudnesscorrection" and line.parameters.split()[:2] == [
-            "state",
-            "0",
-        ]
+    def _copy(self, line: Line, scope: Scope) -> None:
+        routes = copies.routes(line.parameters, self._indices)
+        if routes is None or not mixing.only_scales(routes):
+            name = self._leave_out(line)
+            if routes is None or not mixing.keeps_channels(routes):
+                self._router = name
+            return
+        for channel, inputs in routes.items():
+            if isinstance(channel, int):
+                for band in mixing.scaling(inputs.get(channel, 0.0)):
+                    self._add(band, (channel,), scope)
 
-    def _is_own_copy(self, assignment: str) -> bool:
-        match = _COPY.fullmatch(assignment)
-        if match is None:
-            return False
-        target, factor, in_db, origin = match.groups()
-        is_unity = factor is None or number(factor) == (0 if in_db else 1)
-        return is_unity and self._indices.get(target, target) == self._indices.get(origin, origin)
+    def _leave_out(self, line: Line) -> str:
+        """Pass over a command if the caller allows that, and give its name and place."""
+        command = _SPELLINGS.get(line.command) or line.command.capitalize()
+        refusal = f"{command} is not supported, and it changes the sound"
+        if line.command in CONDITIONS:
+            raise ValueError(f"{refusal}, since it decides which rows count")
+        file = "" if self._path == self._source.path else f" of {self._path.name}"
+        name = f"{command} on line {line.number}{file}"
+        self._source.leave_out(name, refusal)
+        return name
 
     def _add(self, entry: Band | Curve, selection: Selection, scope: Scope) -> None:
         self.rows += 1
         check_count(self.rows)
         self.scopes[scope] = None
+        if self._router and selection is not None and (self._place or not self.has_places):
+            raise ValueError(
+                f"this acts on some channels only, so what it means depends on {self._router}, "
+                "which cannot be left out"
+            )
         if selection != ():
             self.entries.append((entry, selection))

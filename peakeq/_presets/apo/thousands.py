@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from .apo_lines import number
+from .lines import number
 
 _LOWEST, _HIGHEST = 1000, 24_000  # Hz; outside, as in 31.250, the three digits are decimals
 _THREE_DIGITS = re.compile(r"\d+([.,])\d{3}")

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from .apo_lines import Line
+from .lines import Line
 
 _HEADERS = ("dated", "notes", "equaliser", "equalizer")
 _MISTYPED = re.compile(
@@ -35,6 +35,14 @@ _TOKEN = re.compile(
       | (?P<other>[^\W\d_]\w*+)""",
     re.VERBOSE,
 )
+# After a row: more settings or another command, and words that the author may have meant to sound.
+_SETTING = re.compile(
+    r"^(fc|gain|q|bw|oct(aves?)?|slope|order|k?hz|db)\b"
+    r"|\b(fc|gain|q|bw|oct|slope|order)\W*\d|(filter ?\d*|preamp|graphiceq|include|channel) ?:"
+)
+_MEANINGFUL = re.compile(
+    r"\d|\b(off|disabled|bypass(ed)?|muted?|left|right|l|r|butterworth|bessel|linkwitz|order)\b"
+)
 _LONGEST = 300  # characters; no band takes more to write
 _CURE = "write it as 'Filter: ON PK Fc 250 Hz Gain -3 dB Q 1.4', or put # before it"
 
@@ -62,6 +70,17 @@ def check(line: Line, in_header: bool, doubt: Callable[[str], None]) -> None:
         raise ValueError(f"this looks like a band, but it is not a row: {_CURE}")
     if (words.may_be_a_band() or _POINT.fullmatch(line.whole)) and not in_header:
         doubt(f"this may be a band, but it is not a row, so it is ignored: {_CURE}")
+
+
+def is_remark(words: str, doubt: Callable[[str], None]) -> bool:
+    """Whether what follows the last field of a row is prose, which Equalizer APO ignores too."""
+    start = re.match(r"[^\w.]*[ ,;][^\w.]*(?=[^\W\d_])", words)
+    remark = words[start.end() :][:_LONGEST] if start else ""
+    if not remark or _SETTING.search(remark):
+        return False
+    if _MEANINGFUL.search(remark):
+        doubt(f"{remark[:40]!r} is ignored, as it is by Equalizer APO; put # before a remark")
+    return True
 
 
 class _Words:
