@@ -4,6 +4,7 @@ import os
 import shutil
 import sysconfig
 from glob import glob
+from pathlib import Path
 
 import numpy
 from setuptools import Extension, setup
@@ -18,7 +19,7 @@ AVX512 = [
     *(f"-mavx512{part}" for part in ("f", "dq", "bw", "vl")),
     "-mprefer-vector-width=512",
 ]
-WIDER_SETS = {"peakeq._kernels.avx2": AVX2, "peakeq._kernels.avx512": AVX512}
+WIDER_SETS = {"avx2": AVX2, "avx512": AVX512}  # by the last part of a module's name
 WINDOWS_TARGETS = {"win-amd64": "x86_64-pc-windows-msvc", "win-arm64": "aarch64-pc-windows-msvc"}
 
 
@@ -36,11 +37,18 @@ def find_clang_cl(platform: str) -> str | None:
 def module_names(platform: str) -> list[str]:
     is_x86 = "x86_64" in platform and "arm64" not in platform
     is_wide = is_x86 or (platform == "win-amd64" and find_clang_cl(platform))
-    return ["peakeq._core", "peakeq._kernels.baseline", *(WIDER_SETS if is_wide else ())]
+    root = Path(__file__).parent
+    sources = sorted(path.relative_to(root) for path in root.glob("peakeq/**/*.pyx"))
+    return [
+        ".".join(source.with_suffix("").parts)
+        for source in sources
+        if is_wide or source.stem not in WIDER_SETS
+    ]
 
 
 def flags_for(name: str) -> list[str]:
-    return COMMON_FLAGS + WIDER_SETS.get(name, []) + os.environ.get("PEAKEQ_CFLAGS", "").split()
+    wider = WIDER_SETS.get(name.rpartition(".")[2], [])
+    return COMMON_FLAGS + wider + os.environ.get("PEAKEQ_CFLAGS", "").split()
 
 
 def clang_cl_flags_for(name: str, platform: str) -> list[str]:
@@ -75,7 +83,7 @@ def extension(name: str) -> Extension:
         [name.replace(".", "/") + ".pyx"],
         include_dirs=["peakeq", "peakeq/_kernels", numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-        depends=glob("peakeq/_kernels/*.h"),
+        depends=glob("peakeq/**/*.h", recursive=True),
     )
 
 
@@ -94,6 +102,7 @@ if __name__ == "__main__":
                 "wraparound": False,
                 "cdivision": True,
                 "autotestdict": False,
+                "freethreading_compatible": True,
             },
         ),
     )

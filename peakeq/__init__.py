@@ -3,6 +3,8 @@
 import sys as _sys
 
 from . import _startup  # noqa: F401
+from ._arrays.apply import apply
+from ._arrays.sosfilt import sosfilt, sosfiltfilt
 from ._bands import (
     AllPass,
     Band,
@@ -14,22 +16,26 @@ from ._bands import (
     Graphic,
     HighPass,
     HighShelf,
+    Limiter,
     LowPass,
     LowShelf,
     Notch,
     Peak,
     Sections,
     Shaping,
+    Tilt,
+    Weighting,
     flat_top_k,
 )
-from ._engine.apply import apply
-from ._engine.equalizer import Equalizer
-from ._engine.sosfilt import sosfilt, sosfiltfilt
-from ._fit import fit, load_curve
+from ._fit import correct, fit, load_curve
+from ._measure.clips import loudness, spectrum, true_peak_db
+from ._plotting import notebook as _notebook
 from ._plotting import plot
 from ._presets import load_preset, save_preset
+from ._stream.equalizer import Equalizer
+from ._stream.live import Live
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AllPass",
@@ -43,22 +49,33 @@ __all__ = [
     "Graphic",
     "HighPass",
     "HighShelf",
+    "Limiter",
+    "Live",
     "LowPass",
     "LowShelf",
     "Notch",
     "Peak",
     "Sections",
     "Shaping",
+    "Tilt",
+    "Weighting",
     "apply",
+    "correct",
     "fit",
     "flat_top_k",
     "load_curve",
     "load_preset",
+    "loudness",
     "plot",
     "save_preset",
     "sosfilt",
     "sosfiltfilt",
+    "spectrum",
+    "true_peak_db",
 ]
+
+# How a notebook shows them. It is set here, since their own layers cannot import the plots.
+Band._repr_png_ = Equalizer._repr_png_ = _notebook.png  # type: ignore[attr-defined]
 
 # A pickle names the module of each class and function in it. New ones name this package, which
 # leaves its inside free to move. Those of release 0.1.0 name modules that have moved since.

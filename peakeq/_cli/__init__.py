@@ -10,11 +10,19 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-from .. import __version__, _core
-from . import apply, convert, demo, fit, messages, plot
+from .. import __version__
+from .._core import INSTRUCTION_SET
+from . import apply, convert, demo, fit, messages, play, plot
 from .options import UsageError
 
-_COMMANDS = {"apply": apply, "plot": plot, "convert": convert, "fit": fit, "demo": demo}
+_COMMANDS = {
+    "apply": apply,
+    "play": play,
+    "plot": plot,
+    "convert": convert,
+    "fit": fit,
+    "demo": demo,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: list[str]) -> int:
     parser = _Parser(prog="peakeq", description="A fast equalizer for audio files and pipes.")
-    version = f"peakeq {__version__} ({_core.INSTRUCTION_SET})"
+    version = f"peakeq {__version__} ({INSTRUCTION_SET})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, module in _COMMANDS.items():
@@ -65,10 +73,22 @@ def _run(argv: list[str]) -> int:
         )
         module.configure(command)
         if argv[:1] == [name]:  # only a command's own parser takes options between its paths
-            status: int = module.run(command.parse_intermixed_args(argv[1:]))
+            status: int = module.run(command.parse_intermixed_args(_as_paths(argv[1:])))
             return status
     parser.parse_args(argv or ["--help"])
     parser.error("the command must come first")
+
+
+def _as_paths(words: list[str]) -> list[str]:
+    """What follows "--" is a path, even if it starts with a dash. argparse loses the "--"."""
+    if "--" not in words:
+        return words
+    at = words.index("--")
+    paths = [
+        os.path.join(os.curdir, word) if word.startswith("-") and word != "-" else word
+        for word in words[at + 1 :]
+    ]
+    return words[:at] + paths
 
 
 @contextlib.contextmanager

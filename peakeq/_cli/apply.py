@@ -2,16 +2,44 @@
 
 import argparse
 import contextlib
+import os
 import threading
 import warnings
+from typing import Literal
 
 from .._audio import files, formats
-from . import messages, options
+from .._measure.loudness import GATE_LUFS
+from . import messages, options, quantities
 from .equalize import Settings, equalize, label
 from .options import UsageError
 from .pairs import pair_up
 
 SUMMARY = "equalize audio files or a pipe"
+
+_EXAMPLES = """examples:
+  peakeq apply talk.wav clean.wav --band highpass:80 --band peak:3k,2,1
+  peakeq apply mix.wav master.flac --band tilt:-0.5 --loudness -14 --ceiling -1
+  peakeq apply album/ corrected/ --preset headphones.txt --headroom --jobs 4"""
+
+
+def _level(text: str, unit: str, example: str) -> float:
+    try:
+        value = quantities.parse_value(unit, text)
+    except ValueError:
+        value = None
+    if isinstance(value, bool) or not (isinstance(value, int | float) and GATE_LUFS < value <= 0):
+        raise argparse.ArgumentTypeError(
+            f"must be above {GATE_LUFS:g} and at most 0, such as {example}, not {text!r}"
+        )
+    return float(value)
+
+
+def _loudness(text: str) -> float | Literal["keep"]:
+    return "keep" if text.lower() == "keep" else _level(text, "lufs", "-14, or else keep")
+
+
+def _ceiling(text: str) -> float:
+    return _level(text, "dbtp", "-1")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +52,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_bands(parser)
     options.add_drop_above_nyquist(parser)
     add("--headroom", action="store_true", help="lower the level by the curve's highest boost")
+    add(
+        "--loudness",
+        type=_loudness,
+        metavar="LUFS",
+        help="set the gain that gives this loudness, such as -14; keep gives the input's",
+    )
+    add(
+        "--ceiling",
+        type=_ceiling,
+        metavar="DBTP",
+        help="lower the gain until the true peak is at most this, such as -1",
+    )
     add("--zero-phase", action="store_true", help="apply the bands' magnitude with no phase shift")
     add("--sidechain", metavar="FILE", help="the audio that bands with sidechain=true listen to")
     add("--recursive", action="store_true", help="take in subfolders, and keep their tree")
@@ -55,6 +95,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="how many files to work on at once (default: 1)",
     )
     options.add_overwrite(parser)
+    parser.epilog = f"{parser.epilog}\n\n{_EXAMPLES}"
 
 
 class _Cancelled(Exception):
@@ -69,13 +110,14 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("an INPUT and an OUTPUT are needed (see peakeq apply --help)")
     if args.sidechain and files.is_stream(args.sidechain) and args.sidechain in given:
         raise UsageError("the input and --sidechain cannot come from the same pipe")
-    chain = options.Chain(args.chain, args.shelf_freq)
+    chain = options.Chain.of(args)
     pairs = pair_up(given, output, args.format, args.recursive)
     if args.sidechain and files.is_stream(args.sidechain) and len(pairs) > 1:
         raise UsageError("several inputs need a file as their --sidechain, not a pipe")
     settings = Settings(chain, *(getattr(args, name) for name in Settings._fields[1:]))
     names = [*chain.presets, *(source for source, _ in pairs), *filter(None, [args.sidechain])]
     inputs = {options.identity(0 if name == "-" else name) for name in names}
+    folder = output if os.path.isdir(output) and output != "-" else os.path.dirname(output) or "."
     progress, stopping = messages.Progress(len(pairs)), threading.Event()
     warnings.filterwarnings("ignore", ".*NaN", RuntimeWarning)  # reported with the file's name
 
@@ -93,7 +135,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             if output == "-" or not files.is_stream(output):
                 options.check_output(output, inputs, args.overwrite)
-            equalize(source, output, settings, advance)
+            equalize(source, output, settings, advance, os.path.relpath(output, folder))
         except messages.EXPECTED as error:
             messages.fail(error, label(source))
             return False

@@ -15,10 +15,9 @@ from collections.abc import Iterable
 from inspect import Parameter
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from .._bands import Band, Shaping, listed_types
-from .._bands.base import MID_SIDE
+from .._bands.channels import MidSide
+from . import steepness
 from .quantities import parse_span, parse_value
 
 _EDGES = "edges"
@@ -58,7 +57,7 @@ def _parameters(kind: type[Band]) -> dict[str, Parameter]:
 def _is_list(parameter: Parameter) -> bool:
     options = (parameter.annotation, *typing.get_args(parameter.annotation))
     origins: list[object] = [typing.get_origin(option) for option in options]
-    is_list = ArrayLike in options or any(
+    is_list = "ArrayLike" in options or any(
         isinstance(origin, type) and issubclass(origin, Iterable) for origin in origins
     )
     return is_list and parameter.kind is not Parameter.KEYWORD_ONLY
@@ -80,7 +79,7 @@ def parse_band(text: str) -> Band:
         raise ValueError(f"there is no band type {word!r}: use {', '.join(types)}{''.join(ways)}")
     kind = types[word]
     parameters = _parameters(kind)
-    given = _arguments(word, rest, parameters)
+    given = steepness.with_order(kind, _arguments(word, rest, parameters))
 
     wrappings = []
     for wrapper in _wrappers():
@@ -102,6 +101,7 @@ def parse_band(text: str) -> Band:
             raise ValueError(f"{word} has no {name!r}: it has {', '.join(offered)}{hint}")
 
     band = _build(word, kind, given)
+    steepness.warn_if_meant(word, kind, given)
     for wrapper, arguments in wrappings:
         arguments[_argument_of(wrapper, Band) or ""] = band
         band = _build(f"a {wrapper.__name__.lower()} band", wrapper, arguments)
@@ -157,7 +157,7 @@ def _value(name: str, text: str | list[str] | Band) -> Any:
         return [parse_value(name, item) for item in text]
     if name == _EDGES:
         return parse_span(name, text)
-    if name == "channels" and text not in MID_SIDE:
+    if name == "channels" and text not in MidSide.NAMES:
         if not re.match(r"[-+\d]", text):
             raise ValueError(f"channels must be mid, side or numbers such as 0+1, not {text!r}")
         return [parse_value(name, item) for item in text.split("+")]
@@ -186,6 +186,9 @@ def _usage(kind: type[Band]) -> tuple[str, str]:
         ordered += f",{first}" if kind._needs_alternative else f"[,{first}]"
         notes.insert(0, f"or {_named(alternatives[1:])} in place of {first}")
     told = {*_required(parameters), *alternatives, *Band._signature()}
+    if not ordered:  # every value has a default
+        optional = [name for name in parameters if name not in told]
+        ordered = f",[{','.join(optional).upper()}]"
     if others := [
         f"{name}={'' if parameter.default is None else parameter.default}".lower()
         for name, parameter in parameters.items()
@@ -210,7 +213,12 @@ def help_text() -> str:
     mappable = [word for word, kind in _types().items() if not kind._unmappable]
     paragraphs = [
         "Values may have units, as in 1.5k, 200Hz, +3dB and 5ms.",
-        "Every band takes channels=, counted from 0, as in channels=0+1, or mid or side.",
+        "Each order of a pass or a shelf is 6 dB an octave, so highpass:80,24dB/oct is order=4. "
+        "A pass of family=linkwitz-riley is for crossovers.",
+        "A shelf's slope= is a ratio, not dB an octave: 1 is the steepest that does not "
+        "overshoot, and 0.5 is half as steep.",
+        "Every band takes enabled=false, and channels=, counted from 0, as in channels=0+1, or "
+        "mid or side.",
         f"mapping=matched or mapping=precise keeps the analog shape of {', '.join(mappable)}.",
         *(
             f"{_named(_required(_parameters(kind)))} make a band {kind.__name__.lower()}; "

@@ -11,14 +11,36 @@ from .. import _checks
 from . import convert, options
 from .quantities import parse_span, parse_value
 
-SAMPLE_RATE = 48_000
+_EXAMPLES = """\
+examples:
+  peakeq fit room.txt -o eq.txt --plot fit.png
+  peakeq fit seat1.wav seat2.wav seat3.wav --freq-range 25-400 --amount 0.7 -o room.txt
+  peakeq fit headphones.csv --target harman.csv -o eq.txt --format wavelet"""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s MEASURED [--target TARGET] [-o PRESET] [--plot FILE] [options]"
+    parser.usage = "%(prog)s MEASURED... [--target TARGET]... [-o PRESET] [--plot FILE] [options]"
+    parser.epilog = _EXAMPLES
     add = parser.add_argument
-    add("measured", metavar="MEASURED", help="a curve (REW, AutoEq, .frd) or a recording")
-    add("--target", help="the curve or recording to be like (default: flat)")
+    add(
+        "measured",
+        nargs="+",
+        metavar="MEASURED",
+        help="a curve (REW, AutoEq, .frd), impulse response, sweep or other recording; "
+        "several are averaged",
+    )
+    add(
+        "--target",
+        action="append",
+        help="the curve or recording to be like; several are averaged (default: flat)",
+    )
+    add(
+        "--amount",
+        type=_amount,
+        default=1,
+        metavar="0..1",
+        help="how much of the correction to make (default: 1)",
+    )
     add("-o", "--output", metavar="PRESET", help="the preset to write (default: print the bands)")
     convert.add_format(parser)
     add("--plot", metavar="FILE", help="draw the result in a .png, .svg or .pdf file")
@@ -42,26 +64,28 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--max-boost",
         type=_decibels(0),
         metavar="DB",
-        help="for each band, and for all together (default: 6, or 12 with a recording)",
+        help="for each band, and for all together (default: 6, or 12 between recordings)",
     )
     add("--max-cut", type=_decibels(0), default=20, metavar="DB", help="for a band (default: 20)")
-    for name, span, bounds, words in (
-        (
-            "--freq-range",
-            "20-20k",
-            (0, math.inf),
-            "the frequencies to correct; the rest are left alone",
-        ),
-        ("--q-range", "0.18-12", _checks.Q_RANGE, "the widths that bands may have"),
-    ):
-        words += " (default: %(default)s)"
-        add(name, type=_span(*bounds), default=span, metavar="LOW-HIGH", help=words)
+    add(
+        "--freq-range",
+        type=_span(0, math.inf),
+        metavar="LOW-HIGH",
+        help="the frequencies to correct (default: where the speaker works, within 20-20k)",
+    )
+    add(
+        "--q-range",
+        type=_span(*_checks.Q_RANGE),
+        default="0.18-12",
+        metavar="LOW-HIGH",
+        help="the widths that bands may have (default: %(default)s)",
+    )
     add("--no-shelves", dest="shelves", action="store_false", help="use peaks only")
     add(
         "--sample-rate",
         type=options.sample_rate,
         metavar="HZ",
-        help=f"the rate at which the bands will run (default: MEASURED's, or {SAMPLE_RATE})",
+        help="the rate at which the bands will run (default: MEASURED's, or 48000)",
     )
 
     add = parser.add_argument_group("reading").add_argument
@@ -69,7 +93,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--smoothing",
         type=_octaves,
         metavar="OCTAVES",
-        help="such as 1/3, or 0 for none (default: 1/12, or 1/6 with a recording)",
+        help="such as 1/3, or 0 for none (default: 1/12 in the bass, wider higher up, "
+        "and only the broad level above 10 kHz)",
     )
     for name, owner in (("--column", "MEASURED"), ("--target-column", "TARGET")):
         words = f"the curve in {owner}, by heading or by position counted from 0"
@@ -77,20 +102,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--noise",
         choices=("pink", "white"),
-        help="what counts as flat when a recording meets a curve (default: the nearer)",
+        help="what counts as flat in a recording (default: told from the recording)",
     )
 
 
-def complete(args: argparse.Namespace, recordings: int) -> None:
-    """Fill in the defaults that depend on what the files hold."""
-    if args.noise and recordings != 1:
-        raise options.UsageError("--noise is for a recording that is compared with a curve")
-    if args.smoothing is None:
-        args.smoothing = 1 / 6 if recordings else 1 / 12
-    if args.max_boost is None:
-        args.max_boost = 12 if recordings else 6
-    if args.max_boost == args.max_cut == 0:
-        raise options.UsageError("--max-boost 0 and --max-cut 0 leave the bands nothing to do")
+def _amount(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        return _checks.number("it", float(text), 0, 1)
+    raise argparse.ArgumentTypeError(f"must be from 0 to 1, such as 0.7, not {text!r}")
 
 
 def _decibels(lowest: float) -> Callable[[str], float]:

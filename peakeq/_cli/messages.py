@@ -15,9 +15,14 @@ _lock = threading.RLock()
 _bar: Any = None
 
 
+def printable(text: str) -> str:
+    """Control characters, which a file name may hold, are shown as escapes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def say(text: str) -> None:
-    """Print one line. Control characters, which a file name may hold, are shown as escapes."""
-    line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in f"peakeq: {text}")
+    """Print one line."""
+    line = printable(f"peakeq: {text}")
     with _lock, contextlib.suppress(OSError):
         if _bar is not None:
             _bar.clear()

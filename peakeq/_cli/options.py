@@ -10,6 +10,7 @@ from typing import Literal
 
 from .. import _checks
 from .._bands import Band
+from .._engine import nyquist
 from .._presets.speakers import Layout
 from . import band_syntax, messages, quantities
 
@@ -87,6 +88,11 @@ def add_bands(parser: argparse.ArgumentParser) -> None:
         metavar="{centre,corner}",
         help="what the frequency of a preset's shelves means, in place of the format's own rule",
     )
+    parser.add_argument(
+        "--eq-only",
+        action="store_true",
+        help="take only the equalizer from a preset that has other effects, and list those",
+    )
 
 
 def add_channels(parser: argparse.ArgumentParser) -> None:
@@ -117,15 +123,23 @@ class Chain:
     """
 
     def __init__(
-        self, items: Iterable[Band | Path], shelf_freq: Literal["centre", "corner"] | None
+        self,
+        items: Iterable[Band | Path],
+        shelf_freq: Literal["centre", "corner"] | None,
+        eq_only: bool = False,
     ) -> None:
         self._items = list(items)
-        self._shelf_freq = shelf_freq
+        self._shelf_freq, self._eq_only = shelf_freq, eq_only
         self._loaded: dict[Layout, list[Band]] = {}
         self._lock = threading.Lock()
         self.presets = [str(item) for item in self._items if isinstance(item, Path)]
         for preset in self.presets:
             os.stat(preset)
+
+    @classmethod
+    def of(cls, args: argparse.Namespace, first: Iterable[Path] = ()) -> "Chain":
+        """That of the options of `add_bands`, after any presets that come `first`."""
+        return cls([*first, *args.chain], args.shelf_freq, args.eq_only)
 
     def bands(self, channels: Layout) -> list[Band]:
         with self._lock:
@@ -138,7 +152,7 @@ class Chain:
             return [item]
         from .._presets import load_for
 
-        bands, included = load_for(item, channels, self._shelf_freq)
+        bands, included = load_for(item, channels, self._shelf_freq, self._eq_only)
         self.presets += map(str, included)
         return bands
 
@@ -147,14 +161,8 @@ def below_nyquist(
     bands: list[Band], rate: float, drop: bool, say: Callable[[str], None]
 ) -> list[Band]:
     """The bands that exist at this sample rate. Any other is an error, unless `drop` is true."""
-    kept = []
-    for band in bands:
-        try:
-            band._check_rate(rate)
-            kept.append(band)
-        except _checks.NyquistError as error:
-            if not drop:
-                raise ValueError(f"{error}; --drop-above-nyquist leaves such bands out") from None
+    option = "--drop-above-nyquist"
+    kept = [b for b in bands if not b.enabled or nyquist.fits(b, rate, drop, option)]
     if dropped := len(bands) - len(kept):
         say(f"left out {dropped} of {len(bands)} bands, at or above {rate / 2:g} Hz")
     return kept

@@ -7,13 +7,17 @@ import re
 _UNITS: dict[str, dict[str, int]] = {
     "freq": {"Hz": 0, "kHz": 3, "k": 3},
     "db": {"dB": 0, "dBFS": 0},
+    "dbtp": {"dBTP": 0, "dB": 0},
+    "lufs": {"LUFS": 0, "LKFS": 0},
     "ms": {"ms": 0, "s": 3},
     "octaves": {"oct": 0},
+    "octave": {"dB": 0},
     "ratio": {":1": 0},
 }
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _FRACTION = re.compile(r"(\d{1,9})/([1-9]\d{0,8})\s*(?:oct)?")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:e([-+]?\d{1,9}))?\s*([a-z]+|:1)")
+_STEEPNESS = re.compile(r"([-+]?\d{1,9}(?:\.\d*)?)\s*db\s*(?:/|per\s*)\s*(?:oct|octave|8ve)")
 
 
 def parse_value(name: str, text: str) -> object:
@@ -24,6 +28,8 @@ def parse_value(name: str, text: str) -> object:
     text = text.strip().lower().replace("−", "-").replace("–", "-")
     if name == "octaves" and (match := _FRACTION.fullmatch(text)):
         return int(match[1]) / int(match[2])
+    if name == "db_per_octave" and (steepness := parse_steepness(text)) is not None:
+        return steepness
     for number in (int, float):
         with contextlib.suppress(ValueError):
             return number(text)
@@ -36,6 +42,12 @@ def parse_value(name: str, text: str) -> object:
             return float(f"{digits}e{int(exponent or 0) + power}")
     takes = f"takes {' or '.join(units)}" if units else "takes no unit"
     raise ValueError(f"{name} {takes}, so it cannot be {text!r}")
+
+
+def parse_steepness(text: str) -> float | None:
+    """The number in a text such as 24dB/oct, if it is one."""
+    match = _STEEPNESS.fullmatch(text.strip().lower().replace("−", "-"))
+    return float(match[1]) if match else None
 
 
 def parse_span(name: str, text: str) -> tuple[float, float]:

@@ -130,7 +130,7 @@ def test_help_tells_of_each_kind_of_argument(capsys):
     text = " ".join(capsys.readouterr().out.split())
     for part in (
         "peak:FREQ,GAIN_DB,Q or octaves= in place of Q",
-        "lowshelf:FREQ,GAIN_DB[,Q] or slope= in place of Q; the same for highshelf",
+        "lowshelf:FREQ,GAIN_DB[,Q] or slope= in place of Q; also order=2; the same for highshelf",
         "bode:LOW-HIGH[,GAIN_DB]",
         "threshold_db= and range_db= make a band dynamic; also ratio=4,",
     ):

@@ -152,12 +152,21 @@ def test_bands_and_presets_keep_their_order():
         ("apply in.wav . --overwrite", 1, "also an input"),
         ("apply in.wav old.wav out.wav", 2, "folder"),
         ("apply in.wav ./in.wav out", 2, "both"),
+        ("apply in.wav out.wav --loudness 14", 2, "such as -14"),
+        ("apply in.wav out.wav --loudness nan", 2, "or else keep"),
+        ("apply in.wav out.wav --ceiling 3", 2, "such as -1"),
+        ("apply in.wav out.wav --ceiling keep", 2, "such as -1"),
         ("convert new.txt", 2, "input"),
         ("convert old.txt --band gain:1", 1, "--overwrite"),
         ("convert old.txt old.txt --overwrite", 1, "also an input"),
         ("convert new.txt --band flattop:1000,3,1", 1, "--sample-rate"),
         ("plot -o out.png", 2, "nothing to draw"),
         ("plot -o out.png --band gain:1 --shaping", 2, "Bode"),
+        ("plot in.wav -o out.png --phase", 2, "--band"),
+        ("plot in.wav -o out.png --band bode:900-2000 --shaping", 2, "no FILE"),
+        ("plot in.wav -o in.wav --overwrite", 1, "also an input"),
+        ("plot none.wav -o out.png", 1, "none.wav: No such file"),
+        ("plot old.txt -o out.png", 1, "preset"),
         ("plot -o old.txt --band gain:1", 1, "--overwrite"),
     ],
 )
@@ -315,7 +324,20 @@ def test_bands_above_nyquist_are_left_out_on_request(capsys):
 
 
 @pytest.mark.parametrize(
-    ("band", "peak_db"), [("peak:1234,9,5000,channels=1", 9), ("lowshelf:90,6", 6), ("gain:-3", 0)]
+    ("band", "peak_db"),
+    [
+        ("peak:1234,9,5000,channels=1", 9),
+        ("lowshelf:90,6", 6),
+        ("gain:-3", 0),
+        ("highshelf:2k,5,order=8", 5),
+        ("gain:4 --band lowpass:900,order=4,family=linkwitz-riley", 4),
+        ("gain:2 --band gain:9,enabled=false --band peak:30k,9,1,enabled=false", 2),
+        ("gain:3,channels=side", 3),
+        ("peak:900,1,1,threshold_db=-20,range_db=5", 6),
+        ("gain:12 --band limiter:-1", 0),
+        ("gain:12 --band limiter:-1 --band gain:3", 2),
+        ("gain:12 --band limiter:-1,channels=0", 12),
+    ],
 )
 def test_headroom_is_the_peak_of_the_curve(band, peak_db):
     line = f"--band {band} --sample-type float64"
@@ -323,6 +345,40 @@ def test_headroom_is_the_peak_of_the_curve(band, peak_db):
     assert peakeq(f"apply in.wav b.wav {line} --headroom") == 0
     lowered_db = 20 * np.log10(sf.read("a.wav")[0].std() / sf.read("b.wav")[0].std())
     assert lowered_db == pytest.approx(peak_db, abs=1e-3)
+
+
+@pytest.mark.parametrize("channel", range(6))
+def test_headroom_looks_at_every_channel(channel):
+    sf.write("six.wav", np.full((99, 6), 0.5), 44_100, "DOUBLE")
+    assert peakeq(f"apply six.wav out.wav --band gain:20,channels={channel} --headroom") == 0
+    np.testing.assert_allclose(sf.read("out.wav")[0][-1], 0.05 + 0.45 * np.eye(6)[channel])
+
+
+@pytest.mark.parametrize("rate", [16_000, 96_000])
+def test_headroom_counts_a_tilt_below_20_hz(rate):
+    sf.write("offset.wav", np.full(2 * rate, 0.5), rate, "DOUBLE")
+    assert peakeq("apply offset.wav out.wav --band tilt:-3 --headroom") == 0
+    assert sf.read("out.wav")[0][-1] == pytest.approx(0.5, rel=1e-4)
+
+
+def test_headroom_of_the_a_weighting_is_its_bump_at_2500_hz(capsys):
+    assert peakeq("apply in.wav out.wav --band weighting:A --headroom") == 0
+    lowered_db = float(capsys.readouterr().err.split("lowered by ")[1].split()[0])
+    assert lowered_db == pytest.approx(1.27, abs=0.05)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_dither_is_repeatable_and_no_two_files_or_channels_share_it(jobs):
+    for name in "a/x.wav", "a/y.wav", "a/deeper/x.wav":
+        Path(name).parent.mkdir(exist_ok=True)
+        sf.write(name, np.zeros((80_000, 2)), 8000, "FLOAT")
+    for out in "b", "c":
+        assert peakeq(f"apply a {out} --dither --sample-type int16 --recursive --jobs {jobs}") == 0
+    assert Path("b/x.wav").read_bytes() == Path("c/x.wav").read_bytes()
+    noises = np.hstack([sf.read(path)[0] for path in Path("b").rglob("*.wav")])
+    # Nor does it repeat from one block to the next.
+    noises = np.hstack([noises[:32_768], noises[32_768:65_536]])
+    assert abs(np.corrcoef(noises.T) - np.eye(12)).max() < 0.03
 
 
 @pytest.mark.parametrize("jobs", [1, 3])

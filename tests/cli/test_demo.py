@@ -13,6 +13,7 @@ import scipy.signal
 import soundfile
 from signals import RATE, db
 
+import peakeq as pq
 from peakeq._cli import main
 
 
@@ -65,6 +66,18 @@ def test_the_bell_moves(sound, start_s, freq):
     assert gain_db(*pair, freq / 1.1, freq * 1.1) == pytest.approx(6, abs=1)
 
 
+def test_leaps_click_only_without_the_glide(sound):
+    sos = scipy.signal.butter(12, 4000, "highpass", fs=RATE, output="sos")
+    switched, glided = db(scipy.signal.sosfilt(sos, sound("leaps")).reshape(2, -1).max(axis=1))
+    assert switched > -50
+    assert glided < -85  # the noise of 16 bits
+
+
+def test_the_master_has_its_loudness(sound):
+    assert pq.loudness(sound("master"), RATE) == pytest.approx(-16, abs=0.01)
+    assert pq.true_peak_db(sound("master"), RATE) < -1
+
+
 def test_only_the_s_is_turned_down(sound):
     before, after = (sound(name).reshape(4, -1) for name in ("voice", "voice-de-essed"))
     s, vowel = slice(RATE // 5), slice(RATE // 3, None)
@@ -111,5 +124,7 @@ def test_it_runs_again_with_pictures_and_loses_no_file(first_run, tmp_path, monk
     Path("peakeq-demo/preset.json").write_bytes(b"edited")
     assert main(["demo"]) == 0
     second = contents()
-    assert all(second.pop(name).startswith(b"\x89PNG") for name in ("curve.png", "tour.png"))
+    assert all(
+        second.pop(name).startswith(b"\x89PNG") for name in ("curve.png", "tour.png", "spectra.png")
+    )
     assert second == first | {"preset.json": b"edited", "preset-2.json": first["preset.json"]}

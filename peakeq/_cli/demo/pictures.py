@@ -10,7 +10,8 @@ from ..._bands import Band
 from ..._bands.tuned import _Tuned
 from ..._design.biquad import Floats
 from ..._fit import picture
-from ..._fit.correction import Comparison, gains_db
+from ..._fit.comparison import Comparison
+from ..._fit.correction import gains_db
 from ..._plotting.axes import decibels, frame, thousands
 from .sounds import RATE
 
@@ -18,15 +19,23 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def curves_in_time(ax: "Axes", settings: Sequence[Sequence[Band]], seconds: float) -> None:
-    """The curve of each of `settings`, which follow one another evenly over `seconds`."""
-    freqs, times = np.geomspace(150, 8000, 200), np.linspace(0, seconds, len(settings))
-    gains = np.transpose([gains_db(list(bands), freqs, RATE) for bands in settings])
-    ax.figure.colorbar(ax.pcolormesh(times, freqs, gains, cmap="Blues"), label="Gain (dB)")
-    ticks = 200, 500, 1000, 2000, 5000
-    ax.set(yscale="log", xlabel="Time (s)", ylabel="Frequency (Hz)")
+def spectrogram(ax: "Axes", mono: Block, halves: tuple[str, str]) -> None:
+    """A click shows as an upright line. `halves` names the first half and the second."""
+    from scipy import signal
+
+    freqs, times, powers = signal.spectrogram(
+        mono[:, 0], RATE, "blackmanharris", 2048, 1792, detrend=False, scaling="spectrum"
+    )
+    mesh = ax.pcolormesh(
+        times, freqs[1:], 10 * np.log10(powers[1:] + 1e-20), cmap="Blues", vmin=-95, vmax=-25
+    )
+    ax.figure.colorbar(mesh, label="Level (dBFS)")
+    ticks = 100, 200, 500, 1000, 2000, 5000, 10_000
+    ax.set(yscale="log", ylim=(80, 20_000), xlabel="Time (s)", ylabel="Frequency (Hz)")
     ax.set_yticks(ticks, [thousands(tick) for tick in ticks])
     ax.minorticks_off()
+    for place, text in zip((0.25, 0.75), halves, strict=True):
+        ax.text(place, 1.02, text, ha="center", fontsize="small", transform=ax.transAxes)
 
 
 def levels(ax: "Axes", before: Block, after: Block, meter: Sequence[float]) -> None:

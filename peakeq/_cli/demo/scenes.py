@@ -1,22 +1,25 @@
 """One scene for each thing that the demo shows. Each writes its files, and can draw itself."""
 
+import contextlib
+import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ... import _checks
+from ..._arrays.apply import apply
 from ..._audio import files
 from ..._audio.quantize import Quantizer
 from ..._audio.stream import Block, Info
-from ..._bands import Band, FlatTop, Gain, HighShelf, Peak
-from ..._engine.apply import apply
-from ..._engine.equalizer import Equalizer
-from ..._fit import correction, curves
-from ..._fit.bands import Limits
+from ..._bands import Band, FlatTop, Gain, HighShelf, LowShelf, Peak
+from ..._fit import correction
+from ..._fit.report import Report
 from ..._plotting import plot
 from ..._presets import save_preset
-from .. import options
+from ..._stream.equalizer import Equalizer
+from .. import options, plot_files
 from ..band_syntax import parse_band
 from ..equalize import Settings, equalize
 from . import pictures, sounds
@@ -33,6 +36,10 @@ class Scene(NamedTuple):
     files: dict[str, str]  # the name of each, and what it is
     draw: Callable[["Axes"], object]
     bands: tuple[str, ...] = ()  # as --band takes them
+    options: tuple[str, ...] = ()  # any others of peakeq apply
+
+    def arguments(self) -> list[str]:
+        return [*(f"--band {text}" for text in self.bands), *self.options]
 
 
 def _write(path: Path, audio: Block) -> None:
@@ -68,18 +75,33 @@ def _still(folder: Path) -> Scene:
 def _moving(folder: Path) -> Scene:
     eq = Equalizer([Gain(-9), FlatTop(400, 15, 2)], RATE, 2, axis=0)
     freqs = [*np.geomspace(400, 3200, 200), *np.repeat([600, 2400, 900, 1800], 50)]
-    music, swept, seen = sounds.music(), [], []
+    music, swept = sounds.music(), []
     for freq, block in zip(freqs, np.split(music, len(music) // _BLOCK), strict=True):
         eq.update(1, freq=freq)
         swept.append(eq.process(block))
-        seen.append(eq.bands)
     _write(folder / "moving.wav", np.concatenate(swept))
-    made = {"moving.wav": "the original, with a bell that sweeps and then leaps"}
+    leaps = np.concatenate([_leaping(glide_ms=0), _leaping(glide_ms=20)])
+    _write(folder / "leaps.wav", leaps)
+    made = {
+        "moving.wav": "the original, with a bell that sweeps and then leaps",
+        "leaps.wav": "a gain leaps under a chord: with clicks, then with the default glide",
+    }
+    halves = "Switched at once: clicks", "peakeq's 20 ms glide"
     return Scene(
         "A band that moves without a click",
         made,
-        lambda ax: pictures.curves_in_time(ax, seen, len(music) / RATE),
+        lambda ax: pictures.spectrogram(ax, leaps, halves),
     )
+
+
+def _leaping(glide_ms: float) -> Block:
+    """A held chord, through a shelf whose gain leaps four times."""
+    eq = Equalizer([LowShelf(500, -6)], RATE, axis=0, glide_ms=glide_ms)
+    parts = []
+    for gain_db, part in zip((-6, 6, -6, 6, -6), np.split(sounds.chord(), 5), strict=True):
+        eq.update(0, gain_db=gain_db)
+        parts.append(eq.process(part))
+    return np.concatenate(parts)
 
 
 def _de_essing(folder: Path) -> Scene:
@@ -109,11 +131,9 @@ def _fitting(folder: Path) -> Scene:
     level += np.random.default_rng(0).normal(0, 0.7, len(freqs))
     rows = np.column_stack([freqs, level])
     np.savetxt(folder / "room.txt", rows, "%.2f", header="Freq(Hz) SPL(dB)")
-    limits = Limits(bands=6, gain_range=(-20, 6))
-    measured = curves.as_curve(freqs, level)
-    both = correction.compare(measured, None, RATE, limits.freq_range, 1 / 12, None)
-    bands = correction.correct(both, RATE, limits).bands
-    gains = correction.gains_db(bands, both.freqs, RATE)
+    report = Report(lambda note: None, _checks.warn)
+    result = correction.find((freqs, level), None, RATE, correction.Options(bands=6), report)
+    both, bands, gains = result.comparison, result.bands, result.gains_db
     heard = apply(sounds.music(), [Gain(-6), *room], RATE, 0)
     _write(folder / "room.wav", heard)
     _write(folder / "room-corrected.wav", apply(heard, bands, RATE, 0))
@@ -146,7 +166,24 @@ def _mid_and_side(folder: Path) -> Scene:
     return Scene("Mid and side", made, lambda ax: plot(bands, RATE, ax), texts)
 
 
+def _mastering(folder: Path) -> Scene:
+    texts = "highpass:70,order=4", "flattop:3k,3,1", "highshelf:8k,-6"
+    paths = str(folder / "original.wav"), str(folder / "master.wav")
+    chain = options.Chain(map(parse_band, texts), None)
+    with contextlib.redirect_stderr(io.StringIO()):  # its report would name the scratch folder
+        equalize(*paths, Settings(chain, loudness=-16.0, ceiling=-1.0))
+    measured = [plot_files.read(path) for path in paths]
+    figures = measured[1].curves[0][0].removeprefix(": ").replace("−", "-")
+    return Scene(
+        "Before and after: a master at a set loudness",
+        {"master.wav": f"the original, ready to deliver: {figures}"},
+        lambda ax: plot_files.draw(ax, None, measured),
+        texts,
+        ("--loudness -16 --ceiling -1",),
+    )
+
+
 def play_all(folder: Path) -> list[Scene]:
     """In this order, since a scene may read what an earlier one wrote."""
-    scenes = _still, _moving, _de_essing, _fitting, _mappings, _mid_and_side
+    scenes = _still, _moving, _de_essing, _fitting, _mappings, _mid_and_side, _mastering
     return [scene(folder) for scene in scenes]

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
+from ..._arrays.apply import apply
 from ..._audio.stream import Block
 from ..._bands import BandPass
-from ..._engine.apply import apply
 
 RATE = 48_000
 
@@ -59,6 +59,15 @@ def voice() -> Block:
         parts.append(_finished(sung[:, None], 0.3))
         parts.append(np.zeros((RATE // 10, 1)))
     return np.concatenate(parts)
+
+
+def chord() -> Block:
+    """Two seconds of three low, pure tones in mono, which hide no click."""
+    t = np.arange(2 * RATE) / RATE
+    tones = [np.cos(2 * np.pi * freq * t) for freq in (130.8, 196.0, 329.6)]
+    fades = np.sin(np.pi / 2 * np.minimum(np.minimum(t, t[::-1]) / 0.1, 1)) ** 2
+    held: Block = (0.12 * np.sum(tones, axis=0) * fades)[:, None]
+    return held
 
 
 def cymbals() -> Block:
