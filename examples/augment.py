@@ -1,4 +1,4 @@
-"""Make training data: each clip of a batch gets its own random curve, in worker processes.
+"""Make training data: each clip of a batch gets its own random curve, in one call.
 
 python examples/augment.py clips.npy augmented.npy 16000
 
@@ -6,36 +6,35 @@ The batch is (clips, frames) or (clips, channels, frames), and the last argument
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from multiprocessing import get_context
 
 import numpy as np
 from numpy.typing import NDArray
 
 import peakeq as pq
 
-
-def random_bands(seed: int, rate: float) -> list[pq.Band]:
-    """Seeded by the clip, so that the result does not depend on which worker gets it."""
-    rng = np.random.default_rng(seed)
-    freqs = np.exp(rng.uniform(np.log(100), np.log(0.4 * rate), 4))
-    bells = [pq.FlatTop(freq, rng.uniform(-9, 9), rng.uniform(0.5, 4)) for freq in freqs]
-    return [pq.HighPass(rng.uniform(20, 120)), *bells]
+BANDS = [pq.HighPass(60), *[pq.FlatTop(1000, 0, 1)] * 4]  # each clip replaces these numbers
 
 
-def augment(clip: NDArray[np.float32], seed: int, rate: float) -> NDArray[np.float32]:
-    return pq.apply(clip, random_bands(seed, rate), rate)
+def random_settings(clips: int, rate: float) -> dict[int, dict[str, NDArray[np.float64]]]:
+    rng = np.random.default_rng(0)
+    settings = {0: {"freq": rng.uniform(20, 120, clips)}}
+    for index in range(1, len(BANDS)):
+        settings[index] = {
+            "freq": np.exp(rng.uniform(np.log(100), np.log(0.4 * rate), clips)),
+            "gain_db": rng.uniform(-9, 9, clips),
+            "q": rng.uniform(0.5, 4, clips),
+        }
+    return settings
 
 
-def main(source: str, target: str, rate: str) -> None:
+def main(source: str, target: str, rate: float) -> None:
     clips = np.load(source)
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        work = partial(augment, rate=float(rate))
-        augmented = np.stack(list(pool.map(work, clips, range(len(clips)), chunksize=8)))
+    augmented = pq.apply(clips, BANDS, rate, per_clip=random_settings(len(clips), rate), workers=-1)
     with open(target, "xb") as file:
         np.save(file, augmented)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) == 4 else sys.exit(__doc__)
+    if len(sys.argv) != 4:
+        sys.exit(__doc__)
+    main(sys.argv[1], sys.argv[2], float(sys.argv[3]))

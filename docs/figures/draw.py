@@ -15,6 +15,57 @@ RATE = 48_000
 HERE = Path(__file__).parent
 
 
+def band_types() -> Figure:
+    """A few settings of each type."""
+    steep = pq.Shaping.bell(400, 2500, order=12)
+    panels: dict[str, list[pq.Band]] = {
+        "Peak": [pq.Peak(1000, 12, 1), pq.Peak(1000, -9, 4)],
+        "FlatTop": [pq.FlatTop(1000, 12, 0.6), pq.FlatTop(1000, -9, 1.5)],
+        "Bode": [pq.Bode(steep, 12), pq.Bode(steep, -9)],
+        "Graphic": [pq.Graphic([6, 9, 3, -3, -9, -3, 0, 6, 3, -6])],
+        "LowShelf, orders 1, 2 and 8": [pq.LowShelf(300, 12, order=n) for n in (1, 2, 8)],
+        "HighShelf, q 0.7 and 2": [pq.HighShelf(2000, -9, q) for q in (0.7, 2)],
+        "Tilt": [pq.Tilt(-3), pq.Tilt(1)],
+        "Gain": [pq.Gain(6), pq.Gain(-6)],
+        "LowPass, orders 1, 2 and 8": [pq.LowPass(1000, order=n) for n in (1, 2, 8)],
+        "HighPass, q 0.7 and 3": [pq.HighPass(300, q) for q in (0.7, 3)],
+        "Linkwitz-Riley pair": [
+            kind(1000, order=4, family="linkwitz-riley") for kind in (pq.LowPass, pq.HighPass)
+        ],
+        "Weighting A, C and K": [pq.Weighting(curve) for curve in "ACK"],
+        "BandPass": [pq.BandPass(1000, q) for q in (0.7, 4)],
+        "Notch": [pq.Notch(1000, q) for q in (0.7, 4)],
+        "Sections: pre-emphasis": [pq.Sections([1, -0.97, 0, 1, 0, 0])],
+        "Dynamic, across its range": [pq.Peak(5000, -db, 1) for db in (0, 4, 8, 12)],
+    }
+    figure, grid = plt.subplots(3, 6, figsize=(13, 5.6), layout="constrained")
+    *curves, phase, level = grid.flat
+    freqs = np.geomspace(20, 20_000, 1000)
+    for ax, (title, bands) in zip(curves, panels.items(), strict=True):
+        for band in bands:
+            gain = pq.Equalizer([band], RATE).response(freqs)
+            ax.semilogx(freqs, 20 * np.log10(abs(gain)))
+        ax.set(title=title, ylim=(-25, 15), yticks=[-24, -12, 0, 12])
+    for q in (0.7, 4):
+        gain = pq.Equalizer([pq.AllPass(1000, q)], RATE).response(freqs)
+        phase.semilogx(freqs, np.degrees(np.unwrap(np.angle(gain))))
+    phase.set(title="AllPass: phase, degrees", yticks=[-360, -180, 0])
+    for ax in [*curves, phase]:
+        ax.set_xlim(20, 20_000)
+        ax.set_xticks([100, 1000, 10_000], ["100", "1k", "10k"])
+    levels = np.linspace(-24, 12, RATE)
+    limited = pq.apply(10 ** (levels / 20), [pq.Limiter(-1)], RATE)
+    level.plot(levels, 20 * np.log10(limited))
+    level.set(title="Limiter: dB in, dB out", xticks=[-24, -12, 0, 12], yticks=[-24, -12, 0, 12])
+    for ax in grid.flat:
+        ax.title.set_fontsize("medium")
+        ax.minorticks_off()
+        ax.grid(alpha=0.35)
+    figure.supxlabel("Frequency (Hz)", fontsize="medium")
+    figure.supylabel("Gain (dB)", fontsize="medium")
+    return figure
+
+
 def three_bells() -> Figure:
     """The same gain and half-gain points, from each design."""
     low, high = 1000 * (5**0.5 - 1) / 2, 1000 * (5**0.5 + 1) / 2  # q = 1
@@ -90,9 +141,9 @@ def overshoot() -> Figure:
 def speed() -> Figure:
     page = (HERE.parent / "performance.md").read_text("utf-8").replace("`", "")
     rows = re.findall(r"^\| ([^|]+) \| ([^|]+) \| ([\d.]+) \|$", page, re.M)[::-1]
-    figure, ax = plt.subplots(figsize=(9, 4.4), layout="constrained")
+    figure, ax = plt.subplots(figsize=(10, 6.6), layout="constrained")
     labels = [f"{work} (against {peer})" for work, peer, _ in rows]
-    ax.bar_label(ax.barh(labels, [float(row[2]) for row in rows]), fmt="%.1f×", padding=6)
+    ax.bar_label(ax.barh(labels, [float(row[2]) for row in rows]), fmt="%g×", padding=6)
     ax.axvline(1, color="0.6", linewidth=0.8, zorder=0)
     ax.margins(x=0.14, y=0.02)
     ax.set(xlabel="Times as fast")
@@ -101,5 +152,5 @@ def speed() -> Figure:
 
 
 if __name__ == "__main__":
-    for draw in (three_bells, mappings, overshoot, speed):
+    for draw in (band_types, three_bells, mappings, overshoot, speed):
         draw().savefig(HERE / f"{draw.__name__.replace('_', '-')}.png", dpi=100)

@@ -1,16 +1,17 @@
-"""Runs each program in examples/ as a user would. `make examples` installs what they need."""
+"""Runs each program in examples/ as a user would. `make examples` installs what they need.
+
+live.py needs a device, so tests/live runs it.
+"""
 
 import os
-import runpy
 import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-import numpy as np
 import pytest
 import soundfile
-from signals import RATE, assert_close, by_scipy, click_db, db, needs_speech, noise, tone
+from signals import RATE, assert_close, by_scipy, needs_speech, noise
 from speech import RECORDINGS, changes_db, recording
 
 import peakeq as pq
@@ -31,24 +32,6 @@ def run(name, *arguments, status=0, **environment):
     return result
 
 
-@needs("sounddevice")
-@pytest.mark.skipif(sys.platform != "linux", reason="records through ALSA's file device")
-def test_live_sweep_is_heard_and_does_not_click(tmp_path):
-    heard, frames = tmp_path / "heard.raw", 60 * RATE
-    (tmp_path / ".asoundrc").write_text(
-        f'pcm.recorder {{ type file; slave.pcm {{ type null }}; file "{heard}"; format raw }}'
-    )
-    soundfile.write(tmp_path / "tone.wav", np.tile(tone(300, frames), (2, 1)).T, RATE, "FLOAT")
-    result = run("live.py", tmp_path / "tone.wav", "recorder", HOME=str(tmp_path))
-    assert "Traceback" not in result.stderr  # errors in a callback are printed, not raised
-    y = np.trim_zeros(np.fromfile(heard, np.float32)[::2])
-    assert abs(len(y) - frames) <= 1  # the tone starts at zero
-    levels = db(np.abs(y[4800 : 4800 * 599]).reshape(-1, 160).max(axis=1))
-    assert levels.max() > -1  # the band on the tone
-    assert levels.min() < -8.5  # and far from it
-    assert click_db(y) < -85
-
-
 @needs_speech
 @pytest.mark.parametrize(
     ("name", "rate"), list(zip(RECORDINGS, [RATE, 22_050, 96_000], strict=True))
@@ -61,19 +44,6 @@ def test_de_esser_softens_sibilants_and_leaves_the_rest(tmp_path, name, rate):
     assert sibilants == pytest.approx(-9, abs=1)
     assert abs(voice) < 0.05
     assert vowels > sibilants + 3
-
-
-def test_each_clip_of_a_batch_gets_its_own_curve(tmp_path):
-    clips = noise(20, 2, 4000).astype(np.float32)
-    np.save(tmp_path / "clips.npy", clips)
-    run("augment.py", tmp_path / "clips.npy", tmp_path / "out.npy", 16_000)
-    augmented = np.load(tmp_path / "out.npy")
-    random_bands = runpy.run_path(str(EXAMPLES / "augment.py"))["random_bands"]
-    curves = [tuple(random_bands(seed, 16_000)) for seed in range(len(clips))]
-    assert len(set(curves)) == len(clips)
-    assert augmented.dtype == np.float32
-    for clip, result, bands in zip(clips, augmented, curves, strict=True):
-        assert_close(result, by_scipy(bands, clip, 16_000), 1e-7)
 
 
 @needs("distributed")

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.signal
 from signals import assert_close, db, needs_speech, noise, tone
 from speech import RECORDINGS, changes_db, recording
 from test_docs import ROOT, blocks
@@ -40,6 +41,28 @@ def test_duck(recipes, rate):
     gain_db = db(pq.apply(music, recipes["duck"], rate, sidechain=voice) / music)
     before, during, after = gain_db[:, [rate - 1, 2 * rate - 1, -1]].T
     assert [*before, *during, *after] == pytest.approx([0, 0, -12, -12, 0, 0], abs=0.01)
+
+
+@needs_speech
+@pytest.mark.parametrize("name", RECORDINGS)
+def test_gate(recipes, name, rate):
+    x = np.r_[np.zeros(rate), recording(name, rate)]
+    x += 10 ** (-72 / 20) * np.random.default_rng(0).standard_normal(len(x))
+    y, pause = pq.apply(x, recipes["gate"], rate), slice(3 * rate // 4, rate)
+    assert db(y.std() / x.std()) > -0.01
+    assert db(y[pause].std() / x[pause].std()) < -18
+
+
+@pytest.mark.parametrize(("attack_ms", "fraction"), [(5, 0.5), (0, 0.95)])
+def test_a_sawtooth_gets_less_change_than_a_sine(rate, attack_ms, fraction):
+    x = 0.5 * scipy.signal.sawtooth(2 * np.pi * 100 / rate * (np.arange(rate) + 0.1))
+    level_db = db(scipy.signal.sosfilt(pq.BandPass(3000, 1).sos(rate), x)[rate // 2 :]).max()
+    eq = pq.Equalizer([pq.Dynamic(pq.Peak(3000, 0, 1), level_db - 12, -24, 4, 0, attack_ms)], rate)
+    changes = []
+    for block in np.array_split(x, 997):
+        eq.process(block)
+        changes.append(eq.dynamic_gain_db(0)[0])
+    assert np.mean(changes[500:]) / -9 == pytest.approx(fraction, abs=0.1)
 
 
 @pytest.mark.parametrize("zero_phase", [False, True])
