@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 import scipy.signal
+from lsp import LspEqualizer
 from signals import RATE, click_db, db, noise, tone
 
 import peakeq as pq
 
-LIBRARIES = ["peakeq", "SciPy", "pedalboard"]
+LIBRARIES = ["peakeq", "SciPy", "pedalboard", "LSP"]
 
 
 def one_peak(library, first, then, x, rate):
@@ -22,6 +23,11 @@ def one_peak(library, first, then, x, rate):
         before, after = (band.sos(rate).astype(np.float32) for band in (first, then))
         head, state = scipy.signal.sosfilt(before, head, zi=np.zeros((1, 2), np.float32))
         return np.r_[head, scipy.signal.sosfilt(after, tail, zi=state)[0]]
+    if library == "LSP":
+        lsp = LspEqualizer([first], rate)
+        head = lsp.process(np.array([head, head]))[0]
+        lsp.set_bands([then])
+        return np.r_[head, lsp.process(np.array([tail, tail]))[0]]
     pedalboard = pytest.importorskip("pedalboard", reason="pedalboard is missing")
     plugin = pedalboard.PeakFilter(first.freq, first.gain_db, first.q)
     head = plugin.process(head, rate, reset=False)

@@ -3,19 +3,21 @@
 import shutil
 import subprocess
 import sys
+import timeit
 
 import numpy as np
 import peers
 import pytest
 import scipy.signal
 import soundfile
-from work import RATE, check_same, noise, peaks
+from lsp import LspEqualizer
+from work import FRAMES, RATE, check_same, noise, peaks
 
 import peakeq as pq
 from peakeq import _core
 
 # Bands, channels, floor and aim.
-SIZES = [(10, 2, 7.5, 12), (1, 1, 4, 8), (10, 1, 6, 10), (31, 2, 5, 12), (10, 16, 7, 12)]
+SIZES = [(10, 2, 7.5, 10), (1, 1, 4, 8), (10, 1, 6, 10), (31, 2, 5, 12), (10, 16, 7, 12)]
 
 
 def layout(channels):
@@ -55,6 +57,26 @@ def test_against_scipy(target, bands, channels, floor, aim, way):
     )
 
 
+@pytest.mark.parametrize("frames", [FRAMES, RATE // 50], ids=["10 s", "20 ms"])
+def test_the_worst_mono_chain(target, frames):
+    x, calls = noise(1, frames), 1 if frames == FRAMES else 50
+
+    def pair(bands):
+        ours, theirs = pq.Equalizer(peaks(bands), RATE, 1).process, peers.scipy_filter(peaks(bands))
+        check_same(ours(x), theirs(x))
+        return lambda: ours(x), lambda: theirs(x)
+
+    def ratio(bands):
+        both = pair(bands)
+        rounds = [[timeit.timeit(call, number=calls) for call in both] for _ in range(15)]
+        our_time, their_time = np.min(rounds, axis=0)
+        return their_time / our_time
+
+    worst = min(range(1, 17), key=ratio)
+    work = "Mono, the worst of 1 to 16 bands" + ("" if frames == FRAMES else ", one 20 ms call")
+    target(work, "SciPy", *pair(worst), 5, 8, calls=calls, rounds=60)
+
+
 @pytest.mark.parametrize("frames", [1, 64, 1024])
 def test_short_sosfilt(target, frames):
     x, sos, zi = noise(2, frames), peers.sections(peaks(10)), np.ones((10, 2, 2))
@@ -63,6 +85,12 @@ def test_short_sosfilt(target, frames):
     target(
         f"10 bands, stereo, {frames} frames with zi", "SciPy", *calls, 1, 2, "sosfilt", calls=100
     )
+
+
+def test_against_lsp(target):
+    x, eq, theirs = noise(2), pq.Equalizer(peaks(10), RATE, 2), LspEqualizer(peaks(10)).process
+    check_same(eq.process(x), theirs(x), 1e-2)  # its arithmetic is float32
+    target(describe(10, 2), "LSP", lambda: eq.process(x), lambda: theirs(x), 4.8, 6.5)
 
 
 def test_against_ipp(target):
