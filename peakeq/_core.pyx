@@ -1,3 +1,5 @@
+# Pickles bring lists of any length, so here an index past the end must raise.
+# cython: boundscheck=True
 """The door to the kernels: picks an instruction set, and checks every buffer they are given."""
 
 import importlib.util

@@ -101,3 +101,25 @@ def test_damaged_state_is_refused_or_runs_finite(data):
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(ValueError):
         for _ in range(2):
             assert np.isfinite(eq.process(noise(1100, 2))).all()
+
+
+def lists_in(value):
+    """Every list with something in it, at any depth."""
+    if isinstance(value, list) and value:
+        yield value
+    if isinstance(value, dict | list):
+        for part in value.values() if isinstance(value, dict) else value:
+            yield from lists_in(part)
+
+
+def test_a_filter_with_a_short_list_is_refused():
+    eq = pq.Equalizer([pq.Dynamic(pq.FlatTop(500, 0, 2), -40, -6)], RATE, 2, axis=0)
+    eq.process(noise(300, 2))
+    state = eq.__getstate__()
+    lists = list(lists_in(state["playing"][0]))
+    assert lists
+    for each in lists:
+        last = each.pop()
+        with pytest.raises(ValueError, match="cannot be read"):
+            pq.Equalizer.__new__(pq.Equalizer).__setstate__(state)
+        each.append(last)
