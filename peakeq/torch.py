@@ -45,7 +45,8 @@ def _widened(tensor: torch.Tensor) -> torch.Tensor:
 
 
 def _array(tensor: torch.Tensor) -> Audio:
-    return tensor.numpy(force=True)
+    array: Audio = tensor.numpy(force=True)
+    return array
 
 
 def _as_tensor(given: Any) -> Any:
