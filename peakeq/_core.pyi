@@ -52,7 +52,11 @@ class Law:
 @final
 class Network:
     def __new__(
-        cls, junctions: NDArray[np.float64], delays: int, centre: tuple[float, float] | None
+        cls,
+        junctions: NDArray[np.float64],
+        delays: int,
+        centre: tuple[float, float] | None,
+        time_constant: float,
     ) -> Network: ...
 
 @final

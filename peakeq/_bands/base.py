@@ -27,6 +27,7 @@ class Junctions:
     table: Floats  # a row for each junction: its 4 × 4 scattering matrix
     delays: int  # at each junction
     centre: tuple[float, float] | None  # the cosine and sine of a bell's centre
+    time_constant: float  # of the slowest ringing at full cut, in frames
 
 
 class Boost(NamedTuple):

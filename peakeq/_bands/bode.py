@@ -147,7 +147,8 @@ def _chain(shaping: Shaping, sample_rate: float) -> tuple[Junctions, float]:
     """The junctions whose reflectance is the shaping, and its t0."""
     from .._design.wave_digital.junctions import digitise
 
-    scale, sign, centre = shaping._placement(sample_rate).delays()
+    placement = shaping._placement(sample_rate)
+    scale, sign, centre = placement.delays()
     matrices, t0 = digitise(shaping._ts, scale)
     table = np.zeros((len(matrices), 4, 4))
     for padded, scattering in zip(table, matrices, strict=True):
@@ -155,7 +156,9 @@ def _chain(shaping: Shaping, sample_rate: float) -> tuple[Junctions, float]:
         padded[:ports, :ports] = scattering[:ports, :ports]
     table[:, 2:] *= sign
     table[0, 0] *= -1  # the adaptor takes (Ts − t0)/(1 − t0·Ts), the negated reflectance
-    return Junctions(table.reshape(-1, 16), max(map(len, matrices)) - 3, centre), t0
+    delays = max(map(len, matrices)) - 3
+    time_constant = placement.time_constant(shaping._ts.d2)
+    return Junctions(table.reshape(-1, 16), delays, centre, time_constant), t0
 
 
 @functools.lru_cache(maxsize=256)

@@ -9,17 +9,19 @@ from libc.math cimport isfinite
 cdef class Network:
     """The junctions of a Bode band, each as a row of 4 x 4 values.
 
-    `centre` is (cos w0, sin w0) for a bell, and None for a shelf.
+    `centre` is (cos w0, sin w0) for a bell, and None for a shelf. `time_constant` is that of its
+    slowest ringing, in frames.
     """
 
     cdef kinds.Head head
     cdef const kinds.Junction* junctions
     cdef cnp.ndarray table
+    cdef double time_constant
 
-    def __cinit__(self, cnp.ndarray junctions not None, int delays, centre):
+    def __cinit__(self, cnp.ndarray junctions not None, int delays, centre, double time_constant):
         if not (0 < len(junctions) <= MAX_JUNCTIONS and 1 <= delays <= 2):
             raise ValueError(f"a chain has 1 to {MAX_JUNCTIONS} junctions of one or two delays")
-        self.table = junctions
+        self.table, self.time_constant = junctions, time_constant
         self.junctions = <const kinds.Junction*>table_of(junctions, len(junctions), 16)
         self.head.delays, self.head.is_bell = delays, centre is not None
         self.head.cos, self.head.sin = centre or (0, 0)
@@ -95,6 +97,7 @@ cdef class Design:
             self.data.law, self.data.has_shortcut = &law.law, law.has_shortcut
         if network is not None:
             self.data.head, self.data.junctions = &network.head, network.junctions
+            self.data.network_time_constant = network.time_constant
         return 0
 
     cdef void work_out(self) noexcept:

@@ -22,6 +22,7 @@ cdef dict describe_player(Player* player, Program newest):
         "clock": int(player.job.clock),
         "fade_end": int(player.job.fade_end),
         "fade_frames": int(player.job.fade_frames),
+        "fade_wait": int(player.job.fade_wait),
         "shortest_glide": int(player.job.glide_frames),
         "restart": None if fresh is None else describe_program(fresh),
         "wanted": describe_program(newest),

@@ -281,6 +281,7 @@ cdef class Stream:
             resume_crossfade(player, collect(&player.change), values["playing"])
             player.state = QUEUED if values["is_queued"] else CROSSFADING
         player.job.clock, player.job.fade_end = values["clock"], values["fade_end"]
+        player.job.fade_wait = values["fade_wait"]
         player.job.glide_frames, player.clock = values["shortest_glide"], values["clock"]
 
     def set_counts(self, int64_t clipped, int64_t nonfinite, bint has_warned):

@@ -2,6 +2,8 @@
 
 cdef double ALIKE = 0.02  # a ringing that is taken over is then off by about 0.2 dB
 cdef double QUICK = 0.01  # of a crossfade. A start that rings no longer is over while that is faint
+cdef double RING_UP = 7  # time constants. With 5, a tone that is cut by 30 dB rises by 1.1 dB
+cdef double MOST_WAIT = 50  # crossfades, since other changes wait too. By default that is 1 s
 
 
 cdef inline (double, double) poles_of(const Step* step, const SectionLaw* section) noexcept nogil:
@@ -131,3 +133,15 @@ cdef bint take_over_detectors(
         deaf_frames = fade_frames / kinds.HASTE + 4 * time_constant(step, &step.law.detector.filter)
     take_over_levels(step, old, channels, deaf_frames)
     return rings_on
+
+
+cdef double ring_up_frames(const FilterData* filter, double fade_frames) noexcept nogil:
+    """How long a filter that starts from silence must go unheard, until it makes its whole cut."""
+    cdef double slowest = filter.design.network_time_constant
+    cdef int s
+    if filter.step.kind == CASCADE:
+        for s in range(filter.step.count):
+            slowest = max(slowest, time_constant(&filter.step, &filter.step.law.sections[s]))
+    if slowest <= QUICK * fade_frames:
+        return 0
+    return floor(min(RING_UP * slowest, MOST_WAIT * fade_frames, LATEST))

@@ -84,7 +84,9 @@ def _add_family(band: Band, family: Hashable, sample_rate: float) -> _Shared:
     if len(_families) >= _MOST_FAMILIES:
         _families.clear()
     chain = band._still._junctions(sample_rate)
-    network = Network(chain.table, chain.delays, chain.centre) if chain else None
+    network = None
+    if chain:
+        network = Network(chain.table, chain.delays, chain.centre, chain.time_constant)
     shared = _families[family, sample_rate] = _Shared(network, laws.shortcuts(band), {})
     return shared
 

@@ -23,7 +23,7 @@ cdef enum SampleType:
 cdef enum Kind:
     CASCADE
     BODE
-    # Markers, which routing.py explains: a crossfade, and the way to mid and side and back.
+    # Markers, which markers.pxi explains: a crossfade, and the way to mid and side and back.
     FORK
     SWAP
     ADMIT
@@ -80,6 +80,7 @@ cdef struct Job:
     double clock  # frames played before `start`. A frame's time is the clock once it is played
     double glide_frames  # the length of the shortest glide that is under way
     double fade_frames, fade_end
+    double fade_wait  # frames between the start of the crossfade and that of its JOIN
     bint is_coupled  # some step needs all the channels at once
     Signal sidechain  # its data may be NULL
     Py_ssize_t sidechain_channels  # 1, and then its channel stride is 0, or `channels`

@@ -9,10 +9,14 @@
 #   JOIN    fades from the old signal to the new one.
 
 
-cdef inline double faded(const Job* job, Py_ssize_t frame, double speed) noexcept nogil:
-    """From 0 to 1 along the crossfade, or along 1/speed of it: 10 s^3 - 15 s^4 + 6 s^5."""
-    cdef double left = job.fade_end - time_before(job, frame) - 1
-    cdef double s = min((job.fade_frames - left) * (speed / job.fade_frames), 1.0)
+cdef inline double faded(const Job* job, Py_ssize_t frame, Kind kind) noexcept nogil:
+    """From 0 to 1 along this marker's part of the crossfade: 10 s^3 - 15 s^4 + 6 s^5."""
+    cdef double since_join = job.fade_frames - (job.fade_end - time_before(job, frame) - 1)
+    cdef double s
+    if kind == JOIN:
+        s = max(since_join * (1 / job.fade_frames), 0.0)
+    else:
+        s = min((since_join + job.fade_wait) * (<double>HASTE / job.fade_frames), 1.0)
     return s * s * s * (10 + s * (6 * s - 15))
 
 
@@ -28,7 +32,7 @@ cdef void crossfade(const Job* job, Kind kind, Strip* strip) noexcept nogil:
         strip.data, strip.spare = old, new
     else:
         for t in range(strip.frames):
-            weight = faded(job, strip.start + t, 1 if kind == JOIN else HASTE)
+            weight = faded(job, strip.start + t, kind)
             for i in range(t * strip.width, (t + 1) * strip.width):
                 if kind == ADMIT:
                     new[i] *= weight

@@ -104,10 +104,12 @@ def restore(stream: Stream, setup: Setup, state: Mapping[str, Any]) -> None:
     reader = _Reader(setup)
     now = _checks.integer("the clock", state["clock"], 0, _LATEST)
     fade_frames = _frames("a crossfade", state["fade_frames"])
+    fade_wait = _frames("a crossfade's wait", state["fade_wait"])
     _frames("a glide", state["shortest_glide"])
     playing, outgoing = reader.plan(state["playing"]), None
     if state["outgoing"] is not None:
-        _checks.integer("the crossfade's end", state["fade_end"], now + 1, now + fade_frames)
+        latest = now + fade_wait + fade_frames
+        _checks.integer("the crossfade's end", state["fade_end"], now + 1, latest)
         outgoing = reader.plan(state["outgoing"])
     stream.resume(playing, outgoing, state)
     staying = {entry.filter for entry in playing}

@@ -132,6 +132,7 @@ def common_values(
         "lineages": list(range(filters)),
         "is_queued": False,
         "fade_frames": glide_frames,
+        "fade_wait": 0,
         "shortest_glide": glide_frames,
         "split_frame": {},
         **dict(zip(("clipped", "nonfinite", "has_warned"), counts, strict=True)),

@@ -183,3 +183,16 @@ def test_gain_changes_one_multiplier_only(rate):
     assert low._junctions(rate) is high._junctions(rate)
     assert low._family(rate) == high._family(rate)
     assert list(low._knobs(rate)) == ["gain_db"]
+
+
+@pytest.mark.parametrize("rate", [16_000, 96_000])
+@pytest.mark.parametrize("family", ["butter", "cheby1", "cheby2", "ellip"])
+def test_the_time_constant_is_that_of_the_slowest_pole_at_full_cut(family, rate):
+    for shaping in (
+        pq.Shaping.bell(90, 110, 24, 8, family),
+        pq.Shaping.low_shelf(80, 24, 3, family),
+        pq.Shaping.high_shelf(200, 24, 4, family),
+    ):
+        band = pq.Bode(shaping, -24)
+        radius = max(abs(np.roots(row[3:])).max() for row in band.sos(rate))
+        assert band._junctions(rate).time_constant == pytest.approx(-1 / np.log(radius), rel=0.01)

@@ -1,5 +1,8 @@
 """A dynamic band that gets a new filter keeps its hold on the audio."""
 
+import itertools
+import pickle
+
 import numpy as np
 import pytest
 from signals import db, tone
@@ -105,3 +108,53 @@ def test_the_change_is_kept_within_the_new_range():
     eq.update(0, link=False, range_db=-6)
     eq.process(0.5 * tone(1000, 48))
     assert eq.dynamic_gain_db(0) == pytest.approx([-6])
+
+
+def narrow_bands(freq, q):
+    """Bands of every build that all cut a tone at `freq` in full. The bells are slow to ring up."""
+    low, high = freq / (1 + 0.5 / q), freq * (1 + 0.5 / q)
+    return {
+        "gain": pq.Gain(0),
+        "peak": pq.Peak(freq, 0, q),
+        "mid": pq.Peak(freq, 0, q, channels="mid"),
+        "flat-top": pq.FlatTop(freq, 0, q),
+        "bode": pq.Bode(pq.Shaping.bell(low, high, 24, 4)),
+        "shelf": pq.LowShelf(2 * freq, 0, order=8),
+    }
+
+
+@pytest.mark.parametrize(
+    ("rate", "freq", "q"), [(8000, 50, 1), (16_000, 100, 4), (44_100, 900, 30)]
+)
+@pytest.mark.parametrize(("old", "new"), list(itertools.permutations(narrow_bands(100, 1), 2)))
+def test_nor_while_a_narrow_band_rings_up(old, new, rate, freq, q):
+    bands = narrow_bands(freq, q)
+    eq = pq.Equalizer([pq.Dynamic(bands[old], -40, -18)], rate, 2)
+    x = np.outer([0.5, 0.5], tone(freq, 3 * rate, rate))
+    before = eq.process(x[:, : 2 * rate])
+    eq.update(0, band=bands[new])
+    y = np.concatenate([before[:, -rate // 10 :], eq.process(x[:, 2 * rate :])], axis=1)
+    assert_holds(levels_db(y, freq, rate))
+
+
+@pytest.mark.parametrize("rate", RATES)
+def test_the_wait_for_a_narrow_band_is_at_most_50_glides(rate):
+    eq = pq.Equalizer([pq.Dynamic(pq.Gain(-6), 20, -18)], rate, glide_ms=10)
+    eq.process(np.zeros(100))
+    eq.update(0, band=pq.Peak(20, 0, 100))
+    glide = rate // 100
+    y = eq.process(np.full(52 * glide, 0.5))
+    assert db(y[: 50 * glide] / 0.5) == pytest.approx(-6)
+    assert y[51 * glide :] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("frames", [0, 30, 200, 900, 1400, 3000])
+def test_the_wait_goes_on_across_blocks_and_a_pickle(frames):
+    x = 0.5 * tone(100, 16_000, 16_000)
+    whole, split = (pq.Equalizer([pq.Dynamic(pq.Gain(0), -40, -18)], 16_000) for _ in range(2))
+    for eq in (whole, split):
+        eq.process(x)
+        eq.update(0, band=pq.Peak(100, 0, 4))
+    start = split.process(x[:frames])
+    rest = pickle.loads(pickle.dumps(split)).process(x[frames:])
+    np.testing.assert_allclose(np.concatenate([start, rest]), whole.process(x), rtol=0, atol=1e-12)

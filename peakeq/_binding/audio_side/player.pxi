@@ -93,9 +93,10 @@ cdef void glide_to(Player* player, ProgramData* program) noexcept nogil:
     player.playing = program
 
 
-cdef void take_over(const Player* player, FilterData* filter, double fade_frames) noexcept nogil:
+cdef void take_over(Player* player, FilterData* filter, double fade_frames) noexcept nogil:
     """A dynamic band's new filter goes on from the detectors of the one that it has had."""
     cdef const FilterData* old
+    cdef double wait
     cdef Py_ssize_t i
     for i in range(player.playing.count):
         old = player.playing.entries[i].filter
@@ -103,6 +104,9 @@ cdef void take_over(const Player* player, FilterData* filter, double fade_frames
             filter.rings_on = take_over_detectors(
                 &filter.step, &old.step, filter.channels, fade_frames
             )
+            if not filter.rings_on:
+                wait = ring_up_frames(filter, fade_frames)
+                player.job.fade_wait = max(player.job.fade_wait, wait)
 
 
 cdef void choose_roles(Player* player, ProgramData* program) noexcept nogil:
@@ -111,6 +115,7 @@ cdef void choose_roles(Player* player, ProgramData* program) noexcept nogil:
     cdef bint overtakes = False
     cdef FilterData* filter
     cdef Py_ssize_t i
+    player.job.fade_wait = 0
     give_roles(player.playing, LEAVING)
     for i in range(program.count):
         filter = program.entries[i].filter
@@ -149,7 +154,8 @@ cdef void begin_crossfade(Player* player, ProgramData* program) noexcept nogil:
         if entry.filter.role == CHANGING:
             hurry(&entry.filter.step, job.clock, haste)
     player.state, player.outgoing, player.playing = CROSSFADING, player.playing, program
-    job.fade_frames, job.fade_end = program.fade_frames, job.clock + program.fade_frames
+    job.fade_frames = program.fade_frames
+    job.fade_end = job.clock + job.fade_wait + job.fade_frames
     lay_route(job, player.outgoing, program)
 
 

@@ -10,6 +10,7 @@ cdef struct DesignData:
     const double* rows  # (b0, b1, b2, 1, a1, a2) for each section
     const kinds.Head* head  # NULL unless it is a Bode band
     const kinds.Junction* junctions
+    double network_time_constant  # in frames; 0 unless it is a Bode band
     bint has_shortcut
 
 cdef enum Role:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from . import polynomial as poly
 from .polynomial import Number, Poly, mp
 
@@ -45,6 +47,14 @@ class Placement:
         """The roots in s of a polynomial of the prototype."""
         top, bottom = self._fraction
         return [s for root in poly.roots(p) for s in poly.roots(poly.add(top, bottom, -root))]
+
+    def time_constant(self, p: Poly) -> float:
+        """That of the slowest of `roots`, in frames. Float64 is enough here, and far quicker."""
+        top, bottom = (np.array(each[::-1], np.float64) for each in self._fraction)
+        poles = np.roots(np.array(p[::-1], np.float64))
+        s = np.concatenate([np.roots(np.polysub(top, pole * bottom)) for pole in poles])
+        decay = float(np.min(2 * np.abs(s.real) / (1 + np.abs(s) ** 2)))
+        return 1 / decay if decay else math.inf
 
     def delays(self) -> tuple[float, float, tuple[float, float] | None]:
         """How to run the prototype's wave-digital network: (K, sign, centre).
