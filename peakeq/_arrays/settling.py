@@ -11,11 +11,7 @@ from .._core import Design, Filter, run_once
 from .._design import biquad
 from .._design.biquad import Floats
 from .._engine import designs
-from .._engine.blocks import Audio
-
-
-def _full_scale(audio: Audio) -> float:
-    return -float(np.iinfo(audio.dtype).min) if audio.dtype.kind == "i" else 1.0
+from .._engine.blocks import Audio, full_scale
 
 
 def _unit_state(design: Design, sample_rate: float) -> tuple[Floats, float]:
@@ -59,7 +55,7 @@ def settle(
     """As if the first frame of (channels, frames) `audio` and its side chain had always been."""
     levels, key = np.nan_to_num(audio[:, 0].astype(np.float64), posinf=0, neginf=0), None
     if sidechain is not None:
-        first = np.nan_to_num(sidechain[:, 0], posinf=0, neginf=0) / _full_scale(sidechain)
+        first = np.nan_to_num(sidechain[:, 0], posinf=0, neginf=0) / full_scale(sidechain)
         key = np.broadcast_to(first.astype(np.float64), levels.shape)
     for each in filters:
         design = each.design
@@ -67,7 +63,7 @@ def settle(
         levels = MidSide.encode(levels) if is_mid_side else levels
         groups = [(design, np.flatnonzero(list(each.active)).tolist())]
         if band._is_dynamic and not designs.is_dropped(design):
-            heard = levels / _full_scale(audio)
+            heard = levels / full_scale(audio)
             if band._has_sidechain and key is not None and sidechain is not None:
                 heard = MidSide.encode(key) if is_mid_side and len(sidechain) == 2 else key
             moved = _settle_detector(each, cast(_Detecting, band), heard, sample_rate)

@@ -16,8 +16,14 @@ from .value import BandValue
 Knobs: TypeAlias = Mapping[str, Value]
 
 _HIGHEST_CENTRE = 1e3  # in sample rates, for the mappings that let a centre pass Nyquist
-MARGIN = 1e-4  # in sample rates: further from 0 Hz and Nyquist, rounding harms no band
+_MARGIN = 1e-4  # in sample rates: further from 0 Hz and Nyquist, rounding harms no band
 TYPES: dict[str, type["Band"]] = {}  # every public type of band, by name
+
+
+def usual_frequencies(sample_rate: float) -> tuple[float, float]:
+    """The range, in Hz, within which a band's frequency needs no further check."""
+    margin = sample_rate * _MARGIN
+    return margin, sample_rate / 2 - margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,17 +139,17 @@ class Band(BandValue):
 
         A knob that is not listed needs `_replace` and `_check_rate` at every value.
         """
-        margin, nyquist = sample_rate * MARGIN, sample_rate / 2
+        low, high = usual_frequencies(sample_rate)
         if self._only_at is not None:
             return {}
         for freq in self._frequencies():
-            if not margin <= freq <= nyquist - margin:
+            if not low <= freq <= high:
                 return {}
         limits = {}
         for name in self._automatable():
             value, knob = getattr(self, name, None), self._knob(name)
             if value is not None and not self._tied({name: value}, sample_rate):
-                limits[name] = (margin, nyquist - margin) if knob is FREQ else (knob.low, knob.high)
+                limits[name] = (low, high) if knob is FREQ else (knob.low, knob.high)
         return limits
 
     def _tied(self, moving: Knobs, sample_rate: float) -> Knobs:
@@ -208,15 +214,15 @@ class Band(BandValue):
                 f"a preset that was made for a sample rate of {self._only_at:g} Hz is used at "
                 f"{sample_rate:g} Hz, where its curve is different: export it again for this rate"
             )
-        margin, nyquist = sample_rate * MARGIN, sample_rate / 2
+        low, high = usual_frequencies(sample_rate)
         for freq in self._frequencies():
-            if margin <= freq <= nyquist - margin:
+            if low <= freq <= high:
                 continue
             name, lowest = f"{type(self).__name__} freq", sample_rate * _checks.LOWEST_FREQUENCY
             if self.mapping == "bilinear":
                 _checks.frequency(name, freq, sample_rate)
             _checks.number(name, freq, lowest, sample_rate * _HIGHEST_CENTRE, " Hz")
-            if freq < nyquist:
+            if freq < sample_rate / 2:
                 self._check_rounding(sample_rate)
 
     def _check_rounding(self, sample_rate: float) -> None:

@@ -93,6 +93,10 @@ def as_audio(audio: ArrayLike, name: str = "audio", is_measured: bool = False) -
     return np.require(array, kept or np.float64, "A")
 
 
+def full_scale(audio: Audio) -> float:
+    return -float(np.iinfo(audio.dtype).min) if audio.dtype.kind == "i" else 1.0
+
+
 def check_layout(block: Audio, channels: int, frames_first: bool) -> None:
     if block.ndim not in (1, 2):
         raise ValueError(f"a block must be 1-D (mono) or 2-D, not of shape {block.shape}")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import _checks
 from ..._bands import Band
-from ..._bands.base import MARGIN
+from ..._bands.base import usual_frequencies
 from ..._bands.numbers import Knob, Number
 from ..._core import Design
 from ..._engine import designs
@@ -89,8 +89,8 @@ def usual_range(name: str, number: Number, sample_rate: float) -> tuple[float, f
     """The declared limits. A frequency also keeps clear of 0 Hz and Nyquist."""
     if name != "freq":
         return number.low, number.high
-    margin = MARGIN * sample_rate
-    return max(number.low, margin), min(number.high, sample_rate / 2 - margin)
+    low, high = usual_frequencies(sample_rate)
+    return max(number.low, low), min(number.high, high)
 
 
 def _array(band: Band, name: str, given: Any, clips: int) -> NDArray[Any]:

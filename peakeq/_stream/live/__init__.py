@@ -27,7 +27,7 @@ def _as_frames(source: ArrayLike, eq: Equalizer) -> NDArray[np.float32]:
     if isinstance(source, str) or hasattr(source, "__fspath__"):
         raise TypeError("source must be an array, not a path: read it first, or use `peakeq play`")
     audio = blocks.as_audio(source, "source")
-    frames_first = eq.axis in (0, -2)
+    frames_first = eq._intake.frames_first
     try:
         blocks.check_layout(audio, eq.channels, frames_first)
     except ValueError as error:
@@ -35,7 +35,7 @@ def _as_frames(source: ArrayLike, eq: Equalizer) -> NDArray[np.float32]:
     with np.errstate(over="ignore"):  # the Equalizer counts and reports what is not finite
         frames = np.array(audio if frames_first else audio.T, np.float32, order="C")
     if audio.dtype.kind == "i":
-        frames /= -np.iinfo(audio.dtype).min
+        frames /= blocks.full_scale(audio)
     return frames.reshape(-1, eq.channels)
 
 

@@ -27,9 +27,8 @@ _INVALID_SAMPLE_RATE = -9997  # from portaudio.h
 # A device's clock may be this far from the rate that was asked for: a sixth of a cent.
 _RATE_TOLERANCE = 1e-4
 
-_in_use: set["Connection"] = (
-    set()
-)  # whose callback PortAudio may call, so that it must not be freed
+# Those whose callback PortAudio may call, so that it must not be freed.
+_in_use: set["Connection"] = set()
 
 
 class Connection:
